@@ -1,0 +1,1 @@
+"""The bit-exact integer reference and its floating-point twin: the specification."""

@@ -1,0 +1,1 @@
+"""Compiled modules: the firmware binding and the host's hot loops."""

@@ -1,0 +1,49 @@
+"""Maps the top-level folders into the one package `rcm` and builds its extensions."""
+
+import sys
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, find_packages, setup
+
+FOLDERS = {
+    "rcm": "tools",
+    "rcm.model": "model",
+    "rcm.tables": "tables",
+    "rcm.native": "pyx",
+    "rcm.firmware": "firmware",
+}
+
+
+def files(folder: str, pattern: str) -> list[str]:
+    return sorted(path.as_posix() for path in Path(folder).rglob(pattern))
+
+
+def extension(source: Path) -> Extension:
+    binds_firmware = source.stem == "firmware"
+    library = files("firmware/src", "*.c") if binds_firmware else []
+    headers = files("firmware", "*.h") if binds_firmware else files("pyx", f"{source.stem}*.h")
+    return Extension(
+        f"rcm.native.{source.stem}",
+        [source.as_posix(), *library],
+        depends=headers,
+        include_dirs=["firmware/include", "pyx"],
+        extra_compile_args=[] if sys.platform == "win32" else ["-O3", "-g0", "-fno-wrapv"],
+    )
+
+
+setup(
+    package_dir=FOLDERS,
+    packages=[
+        package
+        for name, folder in FOLDERS.items()
+        for package in (name, *(f"{name}.{child}" for child in find_packages(folder)))
+    ],
+    package_data={name: ["**/*"] for name in FOLDERS},
+    exclude_package_data={"": ["*.pyc", "*.so", "*.pyd", "*.pyx"]},
+    ext_modules=cythonize(
+        [extension(source) for source in sorted(Path("pyx").glob("*.pyx"))],
+        build_dir="build/cython",
+        language_level=3,
+    ),
+)

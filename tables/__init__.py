@@ -1,0 +1,1 @@
+"""Table sets as pictures, the shipped presets and the blob codec."""

@@ -1,0 +1,1 @@
+"""A camera denoiser that fits in firmware."""
