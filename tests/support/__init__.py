@@ -1,0 +1,15 @@
+"""What the tests share: tools that must be installed, the command line, and photographs."""
+
+from support.command import Result, rcm_command, run_rcm
+from support.photographs import noisy_photograph, photograph
+from support.tools import need, need_module
+
+__all__ = [
+    "Result",
+    "need",
+    "need_module",
+    "noisy_photograph",
+    "photograph",
+    "rcm_command",
+    "run_rcm",
+]

@@ -1,0 +1,113 @@
+"""Arguments and output that several commands share. Nothing heavy is imported here."""
+
+import argparse
+import json
+import math
+import re
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+PRESETS = ("tiny", "paper", "fast", "best")
+
+Number = TypeVar("Number", int, float)
+
+
+def number(kind: type[Number], lowest: float, highest: float = math.inf) -> Callable[[str], Number]:
+    """An argparse type for a finite number from `lowest` to `highest`, both included."""
+    noun = "a whole number" if kind is int else "a number"
+    bounds = f"of at least {lowest}" if highest == math.inf else f"from {lowest} to {highest}"
+
+    def convert(text: str) -> Number:
+        try:
+            value = kind(text)
+            if lowest <= value <= highest and math.isfinite(value):
+                return value
+        except (ValueError, OverflowError):
+            pass
+        raise argparse.ArgumentTypeError(f"{text!r} is not {noun} {bounds}")
+
+    return convert
+
+
+positive_int = number(int, 1)
+non_negative_int = number(int, 0)
+non_negative_float = number(float, 0)
+
+
+def positive_float(text: str) -> float:
+    try:
+        if value := non_negative_float(text):
+            return value
+    except argparse.ArgumentTypeError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number above 0")
+
+
+def frame_size(text: str) -> tuple[int, int]:
+    """Parses WxH as (width, height)."""
+    match = re.fullmatch(r"\s*(\d{1,9})\s*[xX\u00d7]\s*(\d{1,9})\s*", text)
+    if not match or not int(match[1]) or not int(match[2]):
+        raise argparse.ArgumentTypeError(f"{text!r} is not WIDTHxHEIGHT, such as 1920x1080")
+    return int(match[1]), int(match[2])
+
+
+def add_frame_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Adds args.size (width, height), args.format (upper case) and args.stride."""
+    group = parser.add_argument_group("headerless files")
+    group.add_argument("--size", type=frame_size, metavar="WxH", help="frame size in pixels")
+    group.add_argument(
+        "--format",
+        type=str.upper,
+        metavar="F",
+        help="V4L2's or libcamera's name, such as GREY, NV12, YUYV, SRGGB10 or SRGGB10_CSI2P",
+    )
+    group.add_argument(
+        "--stride",
+        type=positive_int,
+        metavar="BYTES",
+        help="bytes from one line to the next (default: no padding)",
+    )
+    return group
+
+
+def add_table_options(
+    parser: argparse.ArgumentParser, default: str | None = "best"
+) -> argparse._MutuallyExclusiveGroup:
+    """Adds args.preset and args.tables; a command may add further alternatives to the group."""
+    group = parser.add_mutually_exclusive_group()
+    group.add_argument(
+        "--preset",
+        choices=PRESETS,
+        default=default,
+        help="shipped tables" + (f" (default: {default})" if default else ""),
+    )
+    group.add_argument("--tables", type=Path, metavar="T", help="your own blob or table set")
+    return group
+
+
+def add_json_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="report as JSON on standard output")
+
+
+def print_json(report: object) -> None:
+    """Prints strict JSON: paths as text, arrays as lists, infinities and NaN as null."""
+    print(json.dumps(_plain(report), indent=2))
+
+
+def _plain(value: Any) -> Any:
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value
+
+
+def notice(message: object) -> None:
+    """Tells the user one line on standard error, which leaves standard output to data."""
+    print("rcm:", " ".join(str(message).splitlines()), file=sys.stderr)
