@@ -1,0 +1,168 @@
+"""Programs as data: stages, and their tables at each level of noise."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from itertools import pairwise
+
+import numpy as np
+
+from rcm.model.errors import RcmError
+from rcm.model.fixed import OCTAVE, Array
+from rcm.model.means import Average, Fork, Plane
+from rcm.model.network import Network
+from rcm.model.stage import Stage, Tables, require
+
+MAX_STAGES = 64
+MAX_RUNGS = 64
+MAX_LEVEL = 16 * OCTAVE
+
+
+class Layout(IntEnum):
+    """What a program filters. The value is the number of planes."""
+
+    GRAY = 1
+    COLOUR = 3
+    BAYER = 4
+
+
+class Noise(IntEnum):
+    """The noise that a ladder was trained for."""
+
+    SIGMA = 0  # white, of a known deviation
+    CAMERA = 1  # any camera's, as measured
+    ISO = 2  # one sensor's, at a known gain
+
+
+@dataclass(frozen=True, eq=False)
+class Rung:
+    level: int  # log2 of the noise's deviation on the 0-255 scale, in 1/256 octave
+    tables: Sequence[Tables]  # one entry a stage
+    scales: Array  # uint8 logarithms for all stages in turn, in 1/16 octave; 128 means 1
+    iso: int = 0  # on an ISO ladder
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    noise: Noise
+    rungs: Sequence[Rung]  # by ascending level
+    steering: Network | None = None  # measured features -> changes to the scales
+
+
+@dataclass(frozen=True)
+class SensorPoint:
+    """Raw noise at one ISO: variance = shot * signal + read, as logarithms in 14-bit codes."""
+
+    iso: int
+    shot: int
+    read: int
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    layout: Layout
+    stages: Sequence[Stage]
+    ladders: Sequence[Ladder]
+    estimator: Network | None = None  # measured features -> (is it white, level)
+    sensor: Sequence[SensorPoint] = ()  # of a Bayer program, by ascending ISO
+
+    @property
+    def wide(self) -> bool:
+        return self.layout == Layout.BAYER or any(stage.wide for stage in self.stages)
+
+    @property
+    def scale_count(self) -> int:
+        return sum(stage.scale_count() for stage in self.stages)
+
+    def ladder(self, noise: Noise) -> Ladder | None:
+        return next((ladder for ladder in self.ladders if ladder.noise == noise), None)
+
+
+@dataclass(frozen=True, eq=False)
+class TableSet:
+    name: str
+    programs: Sequence[Program]
+
+    def program(self, layout: Layout) -> Program:
+        for program in self.programs:
+            if program.layout == layout:
+                return program
+        raise RcmError(
+            f"the tables '{self.name}' have no {layout.name.lower()} program; "
+            "train one, or use the preset fast or best"
+        )
+
+
+def check(table_set: TableSet) -> None:
+    """Raises RcmError, naming the place, unless every engine can run the set."""
+    layouts = [program.layout for program in table_set.programs]
+    require(layouts and len(set(layouts)) == len(layouts), "a set needs one program a layout")
+    for program in table_set.programs:
+        try:
+            _check_stages(program)
+            _check_ladders(program)
+        except RcmError as error:
+            raise RcmError(f"{program.layout.name.lower()} program: {error}") from None
+
+
+def _check_stages(program: Program) -> None:
+    require(len(program.stages) <= MAX_STAGES, f"more than {MAX_STAGES} stages")
+    forked, final = 0, False
+    for number, stage in enumerate(program.stages):
+        try:
+            stage.check(program.layout)
+            require(stage.wide == program.wide, "8-bit and 14-bit stages cannot be mixed")
+            require(stage.final or not final, "rgb and tone stages must come last")
+            if isinstance(stage, Average):
+                require(forked & stage.planes == stage.planes, "no fork comes before it")
+                forked &= ~stage.planes
+            elif isinstance(stage, Fork | Plane):
+                require(not forked & stage.planes, "its planes are still forked")
+                forked |= stage.planes if isinstance(stage, Fork) else 0
+            final = stage.final
+        except RcmError as error:
+            raise RcmError(f"stage {number}: {error}") from None
+    require(not forked, "a fork has no average")
+
+
+def _ascends(values: Sequence[int]) -> bool:
+    return all(low < high for low, high in pairwise(values))
+
+
+def _check_isos(isos: Sequence[int]) -> None:
+    require(_ascends([0, *isos, 1 << 32]), "ISOs must be positive and ascend")
+
+
+def _check_ladders(program: Program) -> None:
+    kinds = [ladder.noise for ladder in program.ladders]
+    require(kinds and len(set(kinds)) == len(kinds), "it needs one ladder a kind of noise")
+    require(len(program.sensor) <= MAX_RUNGS, f"more than {MAX_RUNGS} sensor points")
+    _check_isos([point.iso for point in program.sensor])
+    for point in program.sensor:
+        require(max(abs(point.shot), abs(point.read)) < 1 << 15, "sensor noise is out of range")
+    for ladder in program.ladders:
+        require(1 <= len(ladder.rungs) <= MAX_RUNGS, f"a ladder needs 1 to {MAX_RUNGS} rungs")
+        levels = [rung.level for rung in ladder.rungs]
+        require(_ascends([-MAX_LEVEL, *levels, MAX_LEVEL]), "a ladder's levels must ascend")
+        if ladder.noise == Noise.ISO:
+            _check_isos([rung.iso for rung in ladder.rungs])
+        for rung in ladder.rungs:
+            _check_rung(program, rung)
+
+
+def _check_rung(program: Program, rung: Rung) -> None:
+    require(len(rung.tables) == len(program.stages), "a rung needs tables for every stage")
+    require(
+        rung.scales.shape == (program.scale_count,) and rung.scales.dtype == np.uint8,
+        f"a rung needs {program.scale_count} scales",
+    )
+    for number, (stage, tables) in enumerate(zip(program.stages, rung.tables, strict=True)):
+        for name, shape in stage.table_shapes().items():
+            require(
+                name in tables and tables[name].shape == shape and tables[name].dtype == np.uint8,
+                f"stage {number}: table '{name}' must be uint8 of shape {shape}",
+            )
+        try:
+            stage.check_tables(tables)
+        except RcmError as error:
+            raise RcmError(f"stage {number}: {error}") from None
