@@ -63,6 +63,10 @@ class Triple(_Lookup):
             "corrections": (1 << self.centre_bits, self.bins, self.bins),
         }
 
+    def twin_table_shapes(self) -> dict[str, tuple[int, ...]]:
+        """The root of each cell's conditional variance (eq. 11), in quarters of a level."""
+        return {"deviations": self.table_shapes()["corrections"]}
+
     def check(self, planes: int) -> None:
         super().check(planes)
         _check_planes(self.planes, planes)
@@ -120,6 +124,10 @@ class Average(_Twin):
     """Replaces planes by their average with their twins (the paper's eq. 9)."""
 
     code = 4
+
+    def twin_table_shapes(self) -> dict[str, tuple[int, ...]]:
+        """The mean and the deviation of clean samples."""
+        return {"prior": (2,)}
 
 
 @dataclass(frozen=True)
@@ -208,3 +216,14 @@ def plane_cells(stage: Plane, tables: Tables, plane: Array) -> Cells:
 
 def correct(centre: Array, corrections: Array, cells: Cells) -> Array:
     return np.clip(centre + corrections[cells] - NO_CORRECTION, 0, 255)
+
+
+def combine_by_reliability(estimates: list[Array], deviations: list[Array], prior: Array) -> Array:
+    """The paper's eq. 8. No estimate counts as less reliable than the prior."""
+    prior_mean, prior_reliability = float(prior[0]), max(float(prior[1]), 1.0) ** -2
+    first, second = (
+        np.maximum((np.maximum(deviation, 1) / 4) ** -2, prior_reliability)
+        for deviation in deviations
+    )
+    weighted = first * estimates[0] + second * estimates[1] - prior_reliability * prior_mean
+    return np.clip(weighted / (first + second - prior_reliability), 0, 255)

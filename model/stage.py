@@ -24,6 +24,10 @@ class Stage:
         """The uint8 tables that the stage takes, in a blob's order."""
         return {}
 
+    def twin_table_shapes(self) -> dict[str, tuple[int, ...]]:
+        """Optional tables that only the float twin reads. They stay out of blobs."""
+        return {}
+
     def scale_count(self) -> int:
         """How many of a rung's scales are this stage's."""
         return 0

@@ -1,0 +1,12 @@
+"""Every kind of stage, by its name in a manifest."""
+
+from rcm.model.means import Average, Fork, Plane, Rgb, Triple
+from rcm.model.stage import Stage
+
+KINDS: dict[str, type[Stage]] = {
+    kind.__name__.lower(): kind for kind in (Triple, Plane, Fork, Average, Rgb)
+}
+
+
+def kind_name(stage: Stage) -> str:
+    return type(stage).__name__.lower()
