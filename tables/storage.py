@@ -1,28 +1,55 @@
 """Reading text as editors save it, and writing files whole or not at all."""
 
 import difflib
+import errno
 import json
 import os
-import secrets
+import stat
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from rcm.model.errors import RcmError
 
+WRITE_CURES = {
+    errno.ENOENT: "create its folder first",
+    errno.ENOSPC: "free some space",
+    errno.EACCES: "choose a folder that you may write to",
+    errno.EROFS: "choose a folder that you may write to",
+}
+
 
 @contextmanager
 def atomic_path(path: Path) -> Iterator[Path]:
-    """Yields a scratch path beside `path`, which takes its place only if the block succeeds."""
-    scratch = path.with_name(f".rcm-{secrets.token_hex(6)}{path.suffix}")
+    """Yields a scratch path beside `path`, which takes its place only if the block succeeds.
+
+    A link is followed and a replaced file keeps its permissions. Devices and pipes cannot be
+    replaced, so they are yielded themselves.
+    """
     try:
-        yield scratch
-        os.replace(scratch, path)
+        if path.is_dir():
+            raise RcmError(f"cannot write {path}: it is a folder; give a file's name")
+        if path.exists() and not path.is_file():
+            yield path
+            return
+        target = Path(os.path.realpath(path))
+        scratch = target.with_name(f".rcm-{os.urandom(6).hex()}{path.suffix[:16]}")
+        try:
+            yield scratch
+            with scratch.open("r+b") as file:
+                os.fsync(file.fileno())  # some file systems report a full disk only now
+            if target.exists():
+                scratch.chmod(stat.S_IMODE(target.stat().st_mode))
+            os.replace(scratch, target)
+        finally:
+            with suppress(OSError):
+                scratch.unlink()
+    except BrokenPipeError:
+        raise
     except OSError as error:
-        raise RcmError(f"cannot write {path}: {error.strerror or error}") from error
-    finally:
-        scratch.unlink(missing_ok=True)
+        cure = WRITE_CURES.get(error.errno or 0, "check the path and the free space")
+        raise RcmError(f"cannot write {path}: {error.strerror or error}; {cure}") from error
 
 
 def write_bytes(path: Path, data: bytes) -> None:
@@ -34,7 +61,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:
-        raise RcmError(f"cannot read {path}: {error.strerror or error}") from error
+        raise RcmError(f"cannot read {path}: {error.strerror or error}; check the path") from error
 
 
 def read_text(path: Path) -> str:
@@ -47,10 +74,22 @@ def read_text(path: Path) -> str:
 
 
 def read_json(path: Path) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        entry: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in entry:
+                raise RcmError(f"{path}: key {key!r} is given twice; remove one")
+            entry[key] = value
+        return entry
+
     try:
-        return json.loads(read_text(path))
+        return json.loads(read_text(path), object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
         raise RcmError(f"{path}, line {error.lineno}: {error.msg}; mend the JSON") from error
+    except RcmError:
+        raise
+    except (RecursionError, ValueError) as error:
+        raise RcmError(f"{path} nests too deeply or has a huge number; mend the JSON") from error
 
 
 def check_keys(

@@ -2,10 +2,16 @@
 
 import argparse
 import importlib
+import io
+import os
+import signal
 import sys
-from collections.abc import Sequence
-from typing import NoReturn
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, NoReturn
 
+from rcm.cli.options import notice
 from rcm.model.errors import RcmError, UsageError
 
 # Each names a module here with add_arguments(parser) and run(args) -> int, imported on use.
@@ -20,6 +26,7 @@ COMMANDS = {
     "verify": "check a cross-built library or the RTL against the model",
     "export": "write the C library as one source file and one header",
     "compare": "show denoisers side by side in an HTML report",
+    "edges": "find edges with thresholds that follow the noise",
     "bench": "time and score the presets beside other denoisers",
 }
 
@@ -29,8 +36,23 @@ class Parser(argparse.ArgumentParser):
         raise UsageError(f"{message}; see '{self.prog} --help'")
 
 
+class ShowVersion(argparse.Action):
+    """Unlike argparse's own, it reads the package's metadata only when asked."""
+
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> NoReturn:
+        from importlib.metadata import version
+
+        print("rcm", version("rcm-denoise"))
+        parser.exit()
+
+
+class Terminated(BaseException):
+    """Unwinds as Ctrl-C does, so that scratch files are removed."""
+
+
 def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser = Parser(prog="rcm", description="A camera denoiser that fits in firmware.")
+    parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
@@ -41,13 +63,58 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+@contextmanager
+def unwinding_on_signals() -> Iterator[None]:
+    def terminate(number: int, _frame: object) -> NoReturn:
+        raise Terminated(number)
+
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    numbers = [
+        number
+        for number in signal.Signals
+        if number.name in ("SIGTERM", "SIGHUP")
+        and in_main_thread
+        and signal.getsignal(number) == signal.SIG_DFL  # nohup's choice stands
+    ]
+    for number in numbers:
+        signal.signal(number, terminate)
     try:
-        args = parse(sys.argv[1:] if argv is None else argv)
-        return int(args.run(args))
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def abandon_stdout() -> None:
+    """Python flushes standard output again on exit, and would report a second failure."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for file names in any encoding
+    try:
+        with unwinding_on_signals():
+            args = parse(sys.argv[1:] if argv is None else argv)
+            status = int(args.run(args))
+            sys.stdout.flush()
+            return status
+    except BrokenPipeError:  # the reader has had enough, as `head` has: nothing to say
+        abandon_stdout()
+        return 141
     except (RcmError, OSError) as error:
-        print(f"rcm: {error}", file=sys.stderr)
+        notice(error)
+        abandon_stdout()
         return 2 if isinstance(error, UsageError) else 1
+    except MemoryError:
+        notice("out of memory; use a smaller picture or close other programs")
+        return 1
     except KeyboardInterrupt:
-        print("rcm: interrupted", file=sys.stderr)
+        notice("interrupted")
         return 130
+    except Terminated as stop:
+        notice("terminated")
+        return 128 + int(stop.args[0])

@@ -1,33 +1,24 @@
-"""Picture files in and out."""
+"""Picture files in and out, with their depth, alpha and metadata."""
 
-from dataclasses import dataclass
-from pathlib import Path
+from rcm.pictures.limits import check_size
+from rcm.pictures.picture import Metadata, Picture
+from rcm.pictures.reading import is_picture, list_pictures, read_pages, read_picture
+from rcm.pictures.samples import to_8_bits
+from rcm.pictures.side_by_side import before_after
+from rcm.pictures.writing import WRITERS, check_writable, write_pages, write_picture
 
-import numpy as np
-from PIL import Image
-
-from rcm.model.errors import RcmError
-from rcm.tables.storage import atomic_path
-
-
-@dataclass
-class Picture:
-    pixels: np.ndarray
-
-
-def read_picture(path: Path) -> Picture:
-    try:
-        with Image.open(path) as image:
-            return Picture(np.array(image.convert("RGB") if image.mode == "P" else image))
-    except OSError as error:
-        raise RcmError(f"cannot read {path}: {error}") from error
-
-
-def write_picture(path: Path, pixels: np.ndarray, like: Picture | None = None) -> None:
-    with atomic_path(Path(path)) as scratch:
-        Image.fromarray(pixels).save(scratch)
-
-
-def list_pictures(folder: Path) -> list[Path]:
-    suffixes = Image.registered_extensions()
-    return sorted(path for path in Path(folder).iterdir() if path.suffix.lower() in suffixes)
+__all__ = [
+    "WRITERS",
+    "Metadata",
+    "Picture",
+    "before_after",
+    "check_size",
+    "check_writable",
+    "is_picture",
+    "list_pictures",
+    "read_pages",
+    "read_picture",
+    "to_8_bits",
+    "write_pages",
+    "write_picture",
+]

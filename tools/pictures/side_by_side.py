@@ -1,0 +1,31 @@
+"""A picture before and after denoising, for people to look at."""
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from rcm.pictures import exif
+from rcm.pictures.picture import Metadata, Picture
+from rcm.pictures.samples import to_8_bits
+
+GAP = 8
+
+
+def before_after(
+    before: np.ndarray, after: np.ndarray, metadata: Metadata | None = None
+) -> np.ndarray:
+    """Both at full size, upright and labelled below, as 8-bit RGB."""
+    panels = [
+        Image.fromarray(
+            exif.upright(to_8_bits(Picture(pixels).colour), (metadata or Metadata()).exif)
+        )
+        for pixels in (before, after)
+    ]
+    width, height = panels[0].size
+    text_size = max(12, width // 32)
+    sheet = Image.new("RGB", (2 * width + GAP, height + 2 * text_size), "white")
+    font = ImageFont.load_default(text_size)
+    for left, panel, label in zip((0, width + GAP), panels, ("before", "after"), strict=True):
+        sheet.paste(panel, (left, 0))
+        centre = (left + width // 2, height + text_size)
+        ImageDraw.Draw(sheet).text(centre, label, "black", font, anchor="mm")
+    return np.asarray(sheet)

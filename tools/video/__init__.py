@@ -1,0 +1,1 @@
+"""Headerless frames, as sensors, ISPs and ffmpeg deliver them."""

@@ -1,0 +1,76 @@
+"""Checks a layout against a file's length, and says which layouts would fit when it does not."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from rcm.model.errors import RcmError, UsageError
+from rcm.pictures import check_size
+from rcm.video.formats import FORMATS, FrameLayout, format_name
+from rcm.video.streams import STANDARD_STREAM
+
+MAX_STRIDE = 1 << 20
+MAX_FRAME_BYTES = 1 << 31
+COMMON_SIZES = (
+    *((160, 120), (176, 144), (320, 240), (352, 288), (640, 360), (640, 480), (720, 480)),
+    *((720, 576), (800, 600), (1024, 768), (1280, 720), (1280, 800), (1280, 960), (1280, 1024)),
+    *((1296, 972), (1456, 1088), (1600, 1200), (1640, 1232), (1920, 1080), (1920, 1088)),
+    *((1920, 1200), (2028, 1520), (2048, 1536), (2304, 1296), (2560, 1440), (2592, 1944)),
+    *((3280, 2464), (3840, 2160), (4000, 3000), (4056, 3040), (4096, 2160), (4608, 2592)),
+)
+
+
+def frame_layout(spelling: str, size: tuple[int, int], stride: int | None) -> FrameLayout:
+    layout = FrameLayout(format_name(spelling), *size, stride)
+    check_size(*size, "--size")
+    if stride is not None and stride < layout.line_bytes:
+        raise UsageError(
+            f"--stride {stride} is shorter than a line of {size[0]} {layout.format} pixels; "
+            f"give it in bytes, at least {layout.line_bytes}"
+        )
+    if (stride or 0) > MAX_STRIDE or layout.frame_bytes > MAX_FRAME_BYTES:
+        raise UsageError(
+            f"--stride {stride} is beyond the limits of {MAX_STRIDE} bytes a line and 2 GiB a "
+            "frame; give the bytes from one line to the next"
+        )
+    return layout
+
+
+def check_length(source: Path, layout: FrameLayout) -> None:
+    """A pipe's length is known only at its end, where read_frames checks it."""
+    if source == STANDARD_STREAM or not source.is_file():
+        return
+    length = source.stat().st_size
+    if length % layout.frame_bytes:
+        options = list(dict.fromkeys(_alternatives(layout, length)))[:6]
+        cure = f"{' or '.join(options)} would fit" if options else "it may be cut short"
+        raise RcmError(
+            f"{source}: {length} bytes are not a whole number of {layout.width}x{layout.height} "
+            f"{layout.format} frames of {layout.frame_bytes} bytes; {cure}"
+        )
+
+
+def _alternatives(given: FrameLayout, length: int) -> Iterator[str]:
+    """Layouts that fit: those that make the file one frame first, then those that make more."""
+    strides = range(given.line_bytes, given.line_bytes + 1025)
+    groups = [
+        [
+            (f"--stride {stride}", replace(given, stride=stride))
+            for stride in sorted(strides, key=lambda stride: stride % 16 > 0)
+        ],
+        [
+            (f"--size {width}x{height}", FrameLayout(given.format, width, height))
+            for width, height in reversed(COMMON_SIZES)
+        ],
+        [(f"--format {name}", replace(given, format=name, stride=None)) for name in FORMATS],
+    ]
+    near = 2 * length // replace(given, height=2).frame_bytes
+    one_tall_frame = [
+        (f"--size {given.width}x{height}", replace(given, height=height))
+        for height in range(max(near - 1, 1), near + 2)
+    ]
+    for group in (*groups, one_tall_frame):
+        yield from islice((text for text, other in group if other.frame_bytes == length), 2)
+    for group in groups:
+        yield from islice((text for text, other in group if length % other.frame_bytes == 0), 1)
