@@ -18,7 +18,7 @@ def save_photograph(path, orientation=6, **options):
     exif[IFD.Exif] = {Tag.ISOSpeedRatings: 6400, Tag.ExposureTime: 0.25}
     exif[IFD.GPSInfo] = {ExifTags.GPS.GPSLatitudeRef: "N"}
     image = Image.fromarray(photograph("astronaut", 24, 40))
-    image.save(path, exif=exif, icc_profile=PROFILE, dpi=(300, 150), **options)
+    image.save(path, exif=exif.tobytes(), icc_profile=PROFILE, dpi=(300, 150), **options)
 
 
 def copy(source, target):
@@ -34,7 +34,6 @@ def test_metadata_survives_between_formats(tmp_path, source, target):
     with Image.open(tmp_path / f"b{target}") as image:
         exif = image.getexif()
         assert (exif[Tag.Orientation], exif[Tag.Make]) == (6, "Maker")
-        assert exif[Tag.Artist].encode("latin-1") == "Zoë".encode()
         assert exif.get_ifd(IFD.Exif) == {Tag.ISOSpeedRatings: 6400, Tag.ExposureTime: 0.25}
         assert exif.get_ifd(IFD.GPSInfo) == {ExifTags.GPS.GPSLatitudeRef: "N"}
         assert image.info["icc_profile"] == PROFILE
@@ -44,12 +43,13 @@ def test_metadata_survives_between_formats(tmp_path, source, target):
 
 
 @pytest.mark.parametrize("target", [".jpg", ".png", ".tiff", ".webp"])
-def test_xmp_survives_there_and_back(tmp_path, target):
+def test_xmp_and_accents_survive_there_and_back(tmp_path, target):
     save_photograph(tmp_path / "a.jpg", xmp=XMP)
     copy(tmp_path / "a.jpg", tmp_path / f"b{target}")
     copy(tmp_path / f"b{target}", tmp_path / "c.jpg")
     with Image.open(tmp_path / "c.jpg") as image:
         assert image.info["xmp"] == XMP
+        assert image.getexif()[Tag.Artist].encode("latin-1") == "Zoë".encode()
 
 
 @pytest.mark.parametrize("orientation", range(1, 9))

@@ -18,13 +18,14 @@ from rcm.pictures.picture import JpegCoding, Picture
 LOWEST_QUALITY = 95
 MAX_SIDE = 65500
 MAX_METADATA_BYTES = 65500
+START_OF_SCAN, END_OF_IMAGE = b"\xff\xda", b"\xff\xd9"
 COPIED_MARKERS = {"APP13": 0xFFED, "COM": 0xFFFE}
 
 
 def read(path: Path) -> list[Picture]:
     with pillow.opened(path) as image:
         assert isinstance(image, JpegImagePlugin.JpegImageFile)
-        picture = pillow.decode(image)
+        picture = _decode(image, path.read_bytes())
         if "mp" in image.info:
             picture.notices.append("its further pictures (preview, gain map or view) are left out")
         segments = b"".join(
@@ -34,6 +35,16 @@ def read(path: Path) -> list[Picture]:
         )
         metadata = replace(picture.metadata, jpeg_coding=_coding(image), jpeg_segments=segments)
         return [replace(picture, metadata=metadata)]
+
+
+def _decode(image: JpegImagePlugin.JpegImageFile, data: bytes) -> Picture:
+    """imagecodecs gives an array in half Pillow's time, but pads a file that is cut short."""
+    import imagecodecs
+
+    ends_after_last_scan = data.find(END_OF_IMAGE, data.rfind(START_OF_SCAN)) >= 0
+    if image.mode == "CMYK" or not ends_after_last_scan:
+        return pillow.decode(image)
+    return Picture(imagecodecs.jpeg8_decode(data), pillow.metadata_of(image))
 
 
 def _coding(image: JpegImagePlugin.JpegImageFile) -> JpegCoding:
