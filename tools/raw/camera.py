@@ -1,0 +1,176 @@
+"""Camera raw files, through LibRaw."""
+
+import logging
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rcm.model.errors import RcmError
+from rcm.pictures import check_size
+from rcm.raw.image import BAYER_ORDERS, MONO, SITES, DevelopedImage, RawImage
+
+EXTENSIONS = frozenset(
+    f".{name}"
+    for name in "3fr ari arw bay cap cr2 cr3 crw dcr dng erf fff iiq k25 kdc mdc mef mos mrw nef "  # noqa: SIM905
+    "nrw orf ori pef raf rw2 rwl sr2 srf srw x3f".split()
+)
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+RAW_SIGNATURES = (b"FUJIFILM", b"IIRO", b"IIRS", b"MMOR", b"IIU\0", b"FOVb", b"\0MRM")
+CANON_MARKS = ((4, b"ftypcrx "), (6, b"HEAPCCDR"), (8, b"CR\2\0"))
+PICTURE_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"RIFF")
+MODEL_TAG, CFA_PATTERN_TAG, DNG_VERSION_TAG, UNIQUE_MODEL_TAG = 272, 33422, 50706, 50708
+SRGB_TO_XYZ = np.array(
+    [[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]]
+)
+
+_standard_error_lock = threading.Lock()
+
+
+def first_bytes(path: Path) -> bytes:
+    """Empty for whatever is not a readable file, so that a pipe is left unread."""
+    try:
+        if not path.is_file():
+            return b""
+        with path.open("rb") as file:
+            return file.read(16)
+    except OSError:
+        return b""
+
+
+def is_raw_file(path: Path) -> bool:
+    """Whether this is a camera raw with a header: by content where that tells, else by name."""
+    head = first_bytes(path)
+    if head.startswith(PICTURE_SIGNATURES):
+        return False
+    return (
+        path.suffix.lower() in EXTENSIONS
+        or head.startswith(RAW_SIGNATURES)
+        or any(head.startswith(mark, at) for at, mark in CANON_MARKS)
+        or tiff_tag(path, DNG_VERSION_TAG, CFA_PATTERN_TAG) is not None
+    )
+
+
+def tiff_tag(path: Path, *codes: int) -> Any:
+    """The first of these tags in the first directory or its children; None if there is none."""
+    if not first_bytes(path).startswith(TIFF_SIGNATURES):
+        return None
+    import tifffile
+
+    log = logging.getLogger("tifffile")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        with tifffile.TiffFile(path) as file:
+            first = file.pages.first
+            directories = [*(first.pages or ()), first]
+            tags = (page.aspage().tags.get(code) for code in codes for page in directories)
+            return next((tag.value for tag in tags if tag is not None), None)
+    except Exception:  # Makers bend TIFF in every way; whether the file is sound is LibRaw's call.
+        return None
+    finally:
+        log.disabled = was_disabled
+
+
+def read_camera_file(path: Path) -> RawImage | DevelopedImage:
+    import rawpy
+
+    try:
+        with path.open("rb") as file, _quiet_libraw(), rawpy.imread(file) as raw:
+            check_size(raw.sizes.raw_width, raw.sizes.raw_height, path)
+            raw.unpack()
+            kind = _kind(raw)
+            if kind in (*BAYER_ORDERS, MONO):
+                return _mosaic(raw, kind, path)
+            srgb = raw.postprocess(use_camera_wb=True, output_bps=16, gamma=(2.4, 12.92))
+            return DevelopedImage(np.array(srgb[..., 0] if srgb.shape[2] == 1 else srgb), kind)
+    except OSError as error:
+        raise RcmError(f"cannot read {path}: {error.strerror or error}") from error
+    except (rawpy.LibRawError, NotImplementedError) as error:
+        raise RcmError(
+            f"{path} is damaged, or not a raw file that LibRaw knows; "
+            "if it is a headerless dump, give --size and --format"
+        ) from error
+
+
+@contextmanager
+def _quiet_libraw() -> Iterator[None]:
+    """LibRaw prints its own line about corrupt data, before rawpy raises."""
+    with _standard_error_lock, open(os.devnull, "wb") as nowhere:
+        standard_error = os.dup(2)
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(standard_error, 2)
+            os.close(standard_error)
+
+
+def _site_colours(raw: Any) -> list[int]:
+    """raw_pattern starts at the margin's corner; an odd margin gives the picture another phase."""
+    top, left = raw.sizes.top_margin, raw.sizes.left_margin
+    return [raw.raw_color(top + row, left + column) for row, column in SITES]
+
+
+def _kind(raw: Any) -> str:
+    """A Bayer order, MONO, or in words what else the file holds."""
+    if raw.raw_pattern is None:
+        return "already demosaiced"
+    if raw.raw_pattern.shape == (6, 6):
+        return "X-Trans"
+    if raw.num_colors == 1:
+        return MONO
+    order = "".join(chr(raw.color_desc[colour]) for colour in _site_colours(raw))
+    if raw.num_colors == 4 and order not in BAYER_ORDERS:
+        return "four-colour"
+    sizes = raw.sizes
+    # Super CCD sensors are stored turned by 45 degrees, so their visible area exceeds the data.
+    square = sizes.pixel_aspect == 1 and raw.raw_image_visible.shape == (sizes.height, sizes.width)
+    plain = square and raw.raw_pattern.shape == (2, 2) and order in BAYER_ORDERS
+    return order if plain else "not a plain Bayer mosaic"
+
+
+def _mosaic(raw: Any, pattern: str, path: Path) -> RawImage:
+    colours = [0] * 4 if pattern == MONO else _site_colours(raw)
+    black = tuple(int(raw.black_level_per_channel[colour]) for colour in colours)
+    white = int(raw.white_level)
+    # The maker's own saturation level is often a little lower; far lower, it is on another scale.
+    stated = min(raw.camera_white_level_per_channel or [white])
+    white = int(stated) if 0.75 * white < stated < white else white
+    if not max(black) < white <= 0xFFFF:
+        raise RcmError(f"{path} states black {max(black)} and white {white}; mend its metadata")
+    camera = tiff_tag(path, UNIQUE_MODEL_TAG, MODEL_TAG)
+    return RawImage(
+        pixels=np.array(raw.raw_image_visible),  # a copy: the view dies with the file
+        pattern=pattern,
+        black=black,
+        white=white,
+        iso=float(raw.other.iso_speed) if raw.other.iso_speed >= 1 else None,
+        white_balance=None if pattern == MONO else _white_balance(raw),
+        colour_matrix=None if pattern == MONO else _colour_matrix(raw),
+        flip=max(raw.sizes.flip, 0),
+        camera=camera.strip() if isinstance(camera, str) else "",
+    )
+
+
+def _white_balance(raw: Any) -> np.ndarray | None:
+    for gains in (raw.camera_whitebalance[:3], raw.daylight_whitebalance[:3]):
+        if min(gains) > 0 and max(gains) <= 16 * min(gains):
+            return np.array(gains) / gains[1]
+    return None
+
+
+def _colour_matrix(raw: Any) -> np.ndarray | None:
+    """The file's own matrix, as LibRaw prefers it, else one from LibRaw's table of cameras."""
+    matrix = raw.color_matrix[:, :3].astype(float)
+    if matrix[0, 0] <= 0.125:
+        srgb_to_camera = raw.rgb_xyz_matrix[:3] @ SRGB_TO_XYZ
+        white = srgb_to_camera.sum(axis=1, keepdims=True)
+        if not np.all(white > 0):
+            return None
+        matrix = np.linalg.pinv(srgb_to_camera / white)
+    sound = np.all(np.abs(matrix) <= 8) and abs(np.linalg.det(matrix)) >= 1e-3
+    return matrix if sound else None

@@ -1,0 +1,54 @@
+"""A sensor's samples, with what is needed to develop them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+BAYER_ORDERS = ("RGGB", "GRBG", "GBRG", "BGGR")
+MONO = "MONO"
+SITES = ((0, 0), (0, 1), (1, 0), (1, 1))
+
+
+def site_channels(pattern: str) -> tuple[int, ...]:
+    """0, 1 or 2 for each site of the 2x2 cell, in reading order. Mono counts as green."""
+    return (1, 1, 1, 1) if pattern == MONO else tuple("RGB".index(colour) for colour in pattern)
+
+
+def site_planes(pixels: np.ndarray) -> list[np.ndarray]:
+    """Views of the four sites of the 2x2 cell, in reading order."""
+    return [pixels[row::2, column::2] for row, column in SITES]
+
+
+@dataclass(frozen=True, eq=False)
+class RawImage:
+    pixels: np.ndarray  # uint16, HxW
+    pattern: str  # one of BAYER_ORDERS, or MONO
+    black: tuple[int, ...]  # for each site
+    white: int
+    iso: float | None = None
+    white_balance: np.ndarray | None = None  # gains for R, G and B
+    colour_matrix: np.ndarray | None = None  # balanced camera RGB to linear sRGB
+    flip: int = 0  # LibRaw's orientation: 1 mirrors columns, 2 rows, and 4 then transposes
+    camera: str = ""
+
+    @property
+    def channels(self) -> tuple[int, ...]:
+        return site_channels(self.pattern)
+
+    @property
+    def spans(self) -> tuple[int, ...]:
+        """Codes from black to white, for each site."""
+        return tuple(self.white - black for black in self.black)
+
+    def upright(self, picture: np.ndarray) -> np.ndarray:
+        """Turns a picture in the sensor's orientation as the camera was held."""
+        picture = picture[:: -1 if self.flip & 2 else 1, :: -1 if self.flip & 1 else 1]
+        return np.ascontiguousarray(picture.swapaxes(0, 1) if self.flip & 4 else picture)
+
+
+@dataclass(frozen=True, eq=False)
+class DevelopedImage:
+    """A raw file that is no 2x2 RGB mosaic, as LibRaw develops it: upright 16-bit sRGB."""
+
+    pixels: np.ndarray
+    kind: str
