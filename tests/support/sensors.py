@@ -1,0 +1,66 @@
+"""Made-up sensors and their files."""
+
+import numpy as np
+import tifffile
+
+from rcm.noise.mosaic import sample_noise
+from rcm.raw.image import SITES, RawImage, site_channels
+
+XYZ_TO_CAMERA = [6461, -1164, -857, -3825, 11597, 2534, -416, 1540, 6039]
+
+
+def capture(light, noise, rng, pattern="RGGB", black=256, white=4095, iso=None):
+    """Exposes a sensor to `light`: HxW or HxWx3, from 0 to 1 and beyond."""
+    pixels = np.empty(light.shape[:2], np.uint16)
+    for (row, column), channel in zip(SITES, site_channels(pattern), strict=True):
+        level = (light if light.ndim == 2 else light[..., channel])[row::2, column::2]
+        level = level + sample_noise(level, noise, channel, rng)
+        pixels[row::2, column::2] = np.clip(np.rint(black + level * (white - black)), 0, white)
+    return RawImage(pixels, pattern, (black,) * 4, white, iso)
+
+
+def rationals(values, denominator=10000):
+    return [part for value in values for part in (round(value * denominator), denominator)]
+
+
+def write_dng(
+    path, pixels, pattern="RGGB", black=(0,) * 4, white=4095, gains=(2, 1, 1.6), iso=None, tags=()
+):
+    """`pattern` spells a square colour filter array; None writes mono or demosaiced samples."""
+    entries = [
+        (50706, "B", 4, (1, 4, 0, 0)),
+        (271, "s", 0, "Acme"),
+        (50708, "s", 0, "Acme One"),
+        *tags,
+    ]
+    colours = pixels.shape[2] if pixels.ndim == 3 else 1
+    entries.append((50717, "I", colours, (white,) * colours))
+    if pattern:
+        side, planes = round(len(pattern) ** 0.5), sorted(set(pattern), key="RGBCMY".index)
+        colours = len(planes)
+        entries += [
+            (33421, "H", 2, (side, side)),
+            (33422, "B", len(pattern), ["RGBCMY".index(colour) for colour in pattern]),
+            (50710, "B", colours, ["RGBCMY".index(colour) for colour in planes]),
+            (50713, "H", 2, (2, 2)),
+            (50714, "H", 4, black),
+        ]
+    if colours > 1:
+        matrix = np.resize(XYZ_TO_CAMERA, 3 * colours) / 10000
+        entries += [
+            (50721, "2i", matrix.size, rationals(matrix)),
+            (50728, "2I", colours, rationals(1 / np.resize(gains, colours))),
+        ]
+    if iso:
+        entries.append((34855, "H", 1, iso))
+    with tifffile.TiffWriter(path) as file:
+        file.write(
+            pixels,
+            photometric=32803 if pattern else 34892,
+            planarconfig="contig" if pixels.ndim == 3 else None,
+            extrasamples=(),
+            subfiletype=0,
+            metadata=None,
+            extratags=entries,
+        )
+    return path

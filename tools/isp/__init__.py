@@ -1,0 +1,1 @@
+"""An integer camera pipeline around the firmware's denoisers."""

@@ -1,0 +1,126 @@
+"""Runs the blocks in order."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+
+from rcm.isp import blocks, metering
+from rcm.isp.config import Config, Denoise
+from rcm.isp.demosaic import demosaic
+from rcm.isp.yuv import YuvFrame
+from rcm.raw.image import MONO, RawImage
+from rcm.raw.reading import Description
+
+# What a block puts out: a mosaic, linear planes (C, H, W), a picture, or a YUV frame.
+Signal = RawImage | np.ndarray | YuvFrame
+Tap = Callable[[str, Signal], None]
+
+
+class Cleaner(Protocol):
+    """The blocks that the firmware provides."""
+
+    def mosaic(self, raw: RawImage, strength: float, repair_defects: bool) -> RawImage: ...
+
+    def frame(self, frame: YuvFrame, block: Denoise, exposure: float) -> YuvFrame: ...
+
+    def picture(self, picture: np.ndarray, block: Denoise, exposure: float) -> np.ndarray: ...
+
+
+def with_levels(raw: RawImage, config: Config) -> RawImage:
+    """The capture, with the black and white levels that the configuration states."""
+    black, white = config.black_level.black, config.black_level.white
+    return Description(
+        black=None if isinstance(black, str) else black,
+        white=None if isinstance(white, str) else white,
+    ).applied_to(raw)
+
+
+def settle(raw: RawImage, config: Config) -> Config:
+    """Puts numbers in place of "camera" and "auto", so that other captures develop alike."""
+    raw = with_levels(raw, config)
+    config = config.changed("black_level", black=list(raw.black), white=raw.white)
+    matrix = config.colour_matrix.matrix
+    if isinstance(matrix, str):
+        known = metering.USUAL_COLOUR_MATRIX if raw.colour_matrix is None else raw.colour_matrix
+        matrix = known.round(4).tolist()
+
+    gains, exposure = config.white_balance.gains, config.white_balance.exposure
+    if raw.pattern == MONO:
+        gains, matrix = [1.0] * 3, np.eye(3).tolist()
+    elif gains == "camera" and raw.white_balance is not None:
+        gains = raw.white_balance.round(4).tolist()
+    if isinstance(gains, str) or isinstance(exposure, str):
+        zones = metering.zone_means(raw)
+        if isinstance(gains, str):
+            gains = metering.gray_world(zones).round(4).tolist()
+        if isinstance(exposure, str):
+            balance = np.array(gains) / min(gains)
+            exposure = round(metering.exposure(zones, balance, np.array(matrix)), 3)
+    config = config.changed("white_balance", gains=gains, exposure=exposure)
+    return config.changed("colour_matrix", matrix=matrix)
+
+
+def develop(
+    raw: RawImage,
+    config: Config,
+    cleaner: Cleaner | None = None,
+    tap: Tap | None = None,
+    threads: int | None = None,
+) -> np.ndarray:
+    """Returns the picture in the sensor's orientation: HxWx3, or HxW from a mono sensor.
+
+    Without a `cleaner` the firmware's blocks are off. `tap` sees each block's output as it appears.
+    """
+    config = settle(raw, config)
+    show = tap or (lambda block, signal: None)
+    raw = with_levels(raw, config)
+    raw = blocks.black_level(raw if config.black_level.enabled else replace(raw, black=(0,) * 4))
+    show("black_level", raw)
+
+    strength = config.raw_denoise.strength if config.raw_denoise.enabled else 0
+    repair = config.defects.enabled
+    if tap:
+        tap("defects", cleaner.mosaic(raw, 0, True) if cleaner and repair else raw)
+    if cleaner and (strength or repair):
+        raw = cleaner.mosaic(raw, strength, repair)
+    show("raw_denoise", raw)
+
+    exposure = 1.0
+    if config.white_balance.enabled:
+        gains, exposure = np.array(config.white_balance.gains), float(config.white_balance.exposure)
+        raw = replace(raw, pixels=blocks.white_balance(raw, gains / gains.min() * exposure))
+    show("white_balance", raw)
+
+    picture = _render(raw, config, show, threads)
+    cleaner = cleaner if config.denoise.enabled else None
+    if config.yuv.enabled and picture.ndim == 3:
+        frame = YuvFrame.from_rgb(picture, config.yuv.format, config.yuv.limited_range)
+        show("yuv", frame)
+        frame = cleaner.frame(frame, config.denoise, exposure) if cleaner else frame
+        show("denoise", frame)
+        return frame.to_rgb()
+    show("yuv", picture)
+    picture = cleaner.picture(picture, config.denoise, exposure) if cleaner else picture
+    show("denoise", picture)
+    return picture
+
+
+def _render(raw: RawImage, config: Config, show: Tap, threads: int | None) -> np.ndarray:
+    if raw.pattern == MONO:
+        planes = raw.pixels[None]
+    elif config.demosaic.enabled:
+        planes = demosaic(raw.pixels, raw.pattern, config.demosaic.method, blocks.BLACK, threads)
+    else:
+        planes = blocks.own_colours(raw.pixels, raw.channels)
+    show("demosaic", planes)
+
+    if config.colour_matrix.enabled and raw.pattern != MONO:
+        blocks.colour_matrix(planes, np.array(config.colour_matrix.matrix))
+    show("colour_matrix", planes)
+
+    gamma = config.gamma
+    picture = blocks.gamma(planes, gamma.curve if gamma.enabled else 1.0, gamma.bits)
+    show("gamma", picture)
+    return picture

@@ -1,0 +1,1 @@
+"""Sensor noise: its model, its measurement and its synthesis."""

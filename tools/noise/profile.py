@@ -1,0 +1,155 @@
+"""Noise profiles as versioned JSON. docs/sensor.md describes the format."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rcm.model.errors import RcmError
+from rcm.noise import fields, foreign
+from rcm.noise.model import (
+    CHANNELS,
+    GENERIC_PROFILE,
+    ISO_RANGE,
+    LevelFunction,
+    NoiseProfile,
+    RawNoise,
+)
+from rcm.tables.storage import check_keys, read_json, write_bytes
+
+__all__ = [
+    "GENERIC_PROFILE",
+    "LevelFunction",
+    "NoiseProfile",
+    "RawNoise",
+    "describe",
+    "load_profile",
+    "save_profile",
+]
+
+FORMAT = "rcm-noise-profile"
+VERSION = 1
+CORRELATIONS = {"channel_correlation": (-0.5, 1), "neighbour_correlation": (0, 0.95)}
+
+
+def load_profile(path: Path | str, camera: str | None = None) -> NoiseProfile:
+    """Reads our own JSON, a DNG's NoiseProfile tag, or darktable's or Raspberry Pi's JSON.
+
+    `camera` chooses among the models of a darktable file.
+    """
+    path = Path(path)
+    if foreign.is_tiff(path):
+        return foreign.from_dng(path)
+    document = read_json(path)
+    if foreign.is_darktable(document):
+        return foreign.from_darktable(document, str(path), camera)
+    if foreign.is_raspberry_pi(document):
+        return foreign.from_raspberry_pi(document, path)
+    return _parse(document, str(path))
+
+
+def save_profile(profile: NoiseProfile, path: Path | str) -> None:
+    document = describe(profile)
+    _parse(document, f"the profile for {path}")
+    write_bytes(Path(path), (json.dumps(document, indent=2) + "\n").encode())
+
+
+def describe(profile: NoiseProfile) -> dict[str, Any]:
+    """The JSON document of a profile."""
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION, "domain": profile.domain}
+    if profile.camera:
+        document["camera"] = profile.camera
+    for key in ("white_balance", "colour_matrix"):
+        if (value := getattr(profile, key)) is not None:
+            document[key] = _rounded(value)
+    document["isos"] = [
+        {"iso": int(iso) if iso == int(iso) else float(iso), **_describe_noise(profile.noise[iso])}
+        for iso in profile.isos
+    ]
+    return document
+
+
+def _rounded(values: Any) -> Any:
+    return [_rounded(value) for value in values] if np.ndim(values) else float(f"{values:.6g}")
+
+
+def _describe_noise(noise: RawNoise | LevelFunction) -> dict[str, Any]:
+    if isinstance(noise, LevelFunction):
+        rows = np.broadcast_to(noise.sigma, (3, np.shape(noise.sigma)[-1]))
+        correlations = {key: _rounded(getattr(noise, key)) for key in CORRELATIONS}
+        return {"sigma": dict(zip(CHANNELS, _rounded(rows), strict=True)), **correlations}
+    entry = {"gaussian": _describe_lines(noise.gaussian)}
+    if noise.alpha == 1:
+        return entry
+    return {"alpha": _rounded(noise.alpha), **entry, "laplace": _describe_lines(noise.laplace)}
+
+
+def _describe_lines(lines: np.ndarray) -> dict[str, Any]:
+    return {
+        channel: {"shot": shot, "read": read}
+        for channel, (shot, read) in zip(CHANNELS, _rounded(lines), strict=True)
+    }
+
+
+def _parse(document: Any, where: str) -> NoiseProfile:
+    fields.check_version(document, where, VERSION)
+    optional = ("domain", "camera", "white_balance", "colour_matrix")
+    check_keys(document, where, ("format", "version", "isos"), optional)
+    if document["format"] != FORMAT:
+        raise fields.refuse(document["format"], f"{where}: format", f'"{FORMAT}"')
+    domain, camera = document.get("domain", "raw"), document.get("camera", "")
+    if domain not in ("raw", "srgb"):
+        raise fields.refuse(domain, f"{where}: domain", '"raw" or "srgb"')
+    if not isinstance(camera, str):
+        raise fields.refuse(camera, f"{where}: camera", "text")
+
+    noise: dict[float, Any] = {}
+    for index, entry in enumerate(fields.entries(document["isos"], f"{where}: isos")):
+        place = f"{where}: isos[{index}]"
+        parsed = _parse_raw(entry, place) if domain == "raw" else _parse_srgb(entry, place)
+        iso = fields.number(entry["iso"], f"{place}.iso", *ISO_RANGE)
+        if iso in noise:
+            raise RcmError(f"{where}: ISO {iso:g} is listed twice; remove one")
+        noise[iso] = parsed
+    colour = {
+        key: parse(document[key], f"{where}: {key}")
+        for key, parse in (
+            ("white_balance", fields.white_balance),
+            ("colour_matrix", fields.colour_matrix),
+        )
+        if key in document
+    }
+    return NoiseProfile(noise, camera, **colour)
+
+
+def _parse_raw(entry: Any, where: str) -> RawNoise:
+    check_keys(entry, where, ("iso", "gaussian"), ("alpha", "laplace"))
+    gaussian = _parse_lines(entry["gaussian"], f"{where}.gaussian")
+    if "alpha" not in entry and "laplace" not in entry:
+        return RawNoise(gaussian, gaussian, 1.0)
+    check_keys(entry, where, ("iso", "gaussian", "alpha", "laplace"))
+    alpha = fields.number(entry["alpha"], f"{where}.alpha", 0, 1)
+    return RawNoise(gaussian, _parse_lines(entry["laplace"], f"{where}.laplace"), alpha)
+
+
+def _parse_lines(entry: Any, where: str) -> np.ndarray:
+    check_keys(entry, where, tuple(CHANNELS))
+    lines = []
+    for channel in CHANNELS:
+        place, keys = f"{where}.{channel}", ("shot", "read")
+        line = check_keys(entry[channel], place, keys)
+        lines.append([fields.number(line[key], f"{place}.{key}", 0, 1) for key in keys])
+    return np.array(lines, float)
+
+
+def _parse_srgb(entry: Any, where: str) -> LevelFunction:
+    check_keys(entry, where, ("iso", "sigma"), CORRELATIONS)
+    rows = check_keys(entry["sigma"], f"{where}.sigma", tuple(CHANNELS))
+    knots = max(2, len(fields.entries(rows["R"], f"{where}.sigma.R")))
+    sigma = [fields.numbers(rows[c], f"{where}.sigma.{c}", (knots,), 0, 255) for c in CHANNELS]
+    correlations = {
+        key: fields.number(entry.get(key, 0), f"{where}.{key}", *bounds)
+        for key, bounds in CORRELATIONS.items()
+    }
+    return LevelFunction(np.array(sigma), **correlations)

@@ -1,0 +1,166 @@
+"""Noise sources: the paper's three kinds (its section III-B), and the simulated camera's."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+from scipy import ndimage, optimize
+
+from rcm.isp import blocks, curves
+from rcm.isp.config import Config
+from rcm.isp.pipeline import Cleaner, develop, settle
+from rcm.isp.yuv import LUMA
+from rcm.model.errors import RcmError
+from rcm.noise.model import GENERIC_PROFILE, ISO_RANGE, LevelFunction, NoiseProfile, RawNoise
+from rcm.noise.mosaic import LINEAR_LIGHT, add_raw_noise, sample_noise, unprocess
+from rcm.raw.image import RawImage
+
+# From a clean uint8 picture, HxW or HxWx3, to a noisy one and the target, both of its shape.
+NoiseSource = Callable[[np.ndarray, np.random.Generator], tuple[np.ndarray, np.ndarray]]
+
+KINDS = ("awgn", "mwgn", "mcgn")
+PAPER_PIPELINE = Config().without(["defects", "raw_denoise", "yuv", "denoise"])
+MATCHING_PICTURES, MATCHING_SIDE = 32, 192
+
+
+def _to_codes(values: np.ndarray) -> np.ndarray:
+    return np.clip(np.rint(values), 0, 255).astype(np.uint8)
+
+
+def awgn(sigma: float) -> NoiseSource:
+    """White noise of one deviation, added after the gamma."""
+    return lambda clean, rng: (_to_codes(clean + rng.normal(0, sigma, clean.shape)), clean)
+
+
+def mwgn(profile: NoiseProfile, iso: float) -> NoiseSource:
+    """The sensor's noise added to linear sRGB: it depends on the level, but is still white."""
+    noise = profile.raw_at(iso)
+
+    def source(clean: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        light = LINEAR_LIGHT[clean]
+        planes = enumerate(np.moveaxis(light, -1, 0)) if clean.ndim == 3 else [(1, light)]
+        for channel, plane in planes:
+            plane += sample_noise(plane, noise, channel, rng)
+        return _to_codes(255 * curves.encode(light)), clean
+
+    return source
+
+
+def mcgn(profile: NoiseProfile, iso: float) -> NoiseSource:
+    """The sensor's noise added to the mosaic, then correlated by AHD and the colour matrix."""
+    return _through_pipeline(profile, iso, PAPER_PIPELINE, None)
+
+
+def pipeline_noise(profile: NoiseProfile, iso: float, config: Config | None = None) -> NoiseSource:
+    """What `rcm simulate` hands to its last denoise block, as the RGB that YUV is made from."""
+    noise = profile.at(iso)
+    if isinstance(noise, LevelFunction):
+        return _level_function_noise(noise)
+    config = (config or Config()).without(["yuv", "denoise"]).changed("gamma", bits=8)
+    return _through_pipeline(profile, iso, config, _mosaic_cleaner(noise, config))
+
+
+def raw_pair(
+    raw: RawImage, profile: NoiseProfile, iso: float, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
+    """MCGN from a clean capture: its sRGB picture at `iso`, and as it is."""
+    config = settle(raw, PAPER_PIPELINE)
+    return develop(add_raw_noise(raw, profile, iso, rng), config), develop(raw, config)
+
+
+def source_at_sigma(
+    kind: str, sigma: float, pictures: Sequence[np.ndarray], profile: NoiseProfile = GENERIC_PROFILE
+) -> NoiseSource:
+    """One of KINDS, at the ISO whose root-mean-square error on `pictures` is `sigma`."""
+    if kind == "awgn":
+        return awgn(sigma)
+    make = {"mwgn": mwgn, "mcgn": mcgn}[kind]
+    return make(profile, iso_at_sigma(lambda iso: make(profile, iso), sigma, pictures))
+
+
+def iso_at_sigma(
+    source_at: Callable[[float], NoiseSource], sigma: float, pictures: Sequence[np.ndarray]
+) -> float:
+    def centre(picture: np.ndarray) -> np.ndarray:
+        top, left = (max(side - MATCHING_SIDE, 0) // 2 for side in picture.shape[:2])
+        return picture[top : top + MATCHING_SIDE, left : left + MATCHING_SIDE]
+
+    step = -(-len(pictures) // MATCHING_PICTURES)
+    crops = [centre(picture) for picture in islice(pictures, 0, None, step)]
+
+    def excess(log_iso: float) -> float:
+        source, rng = source_at(np.exp(log_iso)), np.random.default_rng(0)
+        pairs = (source(crop, rng) for crop in crops)
+        errors = [np.mean((noisy - target.astype(np.float32)) ** 2) for noisy, target in pairs]
+        return float(np.log(np.mean(errors) + 1e-6) - 2 * np.log(sigma))
+
+    lowest, highest = np.log(ISO_RANGE)
+    if excess(lowest) > 0 or excess(highest) < 0:
+        raise RcmError(f"no ISO gives this sensor a noise of sigma {sigma:g}; choose another")
+    return float(np.exp(optimize.brentq(excess, lowest, highest, xtol=0.003)))
+
+
+def _mosaic_cleaner(noise: RawNoise, config: Config) -> Cleaner | None:
+    if not (config.defects.enabled or config.raw_denoise.enabled):
+        return None
+    from rcm.engine import Settings
+    from rcm.isp.firmware import FirmwareCleaner
+
+    return FirmwareCleaner(Settings(threads=1), noise)
+
+
+def _through_pipeline(
+    profile: NoiseProfile, iso: float, config: Config, cleaner: Cleaner | None
+) -> NoiseSource:
+    profile.raw_at(iso)  # refuses an sRGB profile now, not in the midst of training
+    gains, matrix = config.white_balance.gains, config.colour_matrix.matrix
+    if not isinstance(gains, str):
+        profile = replace(profile, white_balance=np.array(gains))
+    if not isinstance(matrix, str):
+        profile = replace(profile, colour_matrix=np.array(matrix))
+    # The picture is exposed already; `rcm simulate` counts digital gain as so much more ISO.
+    config = config.changed("white_balance", gains="camera", exposure=1.0)
+    config = config.changed(
+        "black_level", enabled=True, black=[blocks.BLACK] * 4, white=blocks.WHITE
+    )
+
+    def source(clean: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        raw = unprocess(clean, profile)
+        noisy = develop(add_raw_noise(raw, profile, iso, rng), config, cleaner, threads=1)
+        target = develop(raw, config, threads=1)
+        if clean.ndim == 2:
+            return _to_codes(noisy @ LUMA), _to_codes(target @ LUMA)
+        return noisy, target
+
+    return source
+
+
+def _level_function_noise(noise: LevelFunction) -> NoiseSource:
+    sigma = noise.at_every_level().astype(np.float32)
+    shared = noise.channel_correlation
+    gray, colour = np.full((3, 3), 1 / 3), np.eye(3) - 1 / 3
+    mixing = np.sqrt(max(1 + 2 * shared, 0)) * gray + np.sqrt(1 - shared) * colour
+    kernel = _kernel_with_correlation(noise.neighbour_correlation)
+
+    def source(clean: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        field = rng.standard_normal(clean.shape, np.float32)
+        for axis in (0, 1):
+            field = ndimage.correlate1d(field, kernel, axis, mode="wrap")
+        if clean.ndim == 2:
+            return _to_codes(clean + field * sigma[1][clean]), clean
+        return _to_codes(clean + field @ mixing * sigma[np.arange(3), clean]), clean
+
+    return source
+
+
+def _kernel_with_correlation(correlation: float) -> np.ndarray:
+    """A Gaussian of unit energy that gives white noise this correlation between neighbours."""
+
+    def kernel(width: float) -> np.ndarray:
+        taps = np.exp(-0.5 * (np.arange(-8, 9) / width) ** 2)
+        return taps / np.linalg.norm(taps)
+
+    if correlation < 1e-3:
+        return np.ones(1)
+    return kernel(optimize.brentq(lambda w: kernel(w)[1:] @ kernel(w)[:-1] - correlation, 0.1, 4))
