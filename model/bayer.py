@@ -9,7 +9,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rcm.model.fixed import OCTAVE, Array, exp2, log2, shift_even
-from rcm.model.means import neighbour
 
 FULL_SCALE = 1 << 14
 SEGMENT_BITS = 9
@@ -89,7 +88,9 @@ def from_opponent(planes: list[Array]) -> list[Array]:
 
 def repair_defects(plane: Array, black: int, shift: int, curve: Curve) -> Array:
     """A sample far outside the range of its colour's eight neighbours takes that range's end."""
-    around = [neighbour(plane, dy, dx) for dy in (-1, 0, 1) for dx in (-1, 0, 1) if dy or dx]
+    (height, width), mirrored = plane.shape, np.pad(plane, 1, "reflect")
+    around = [mirrored[y : y + height, x : x + width] for y in range(3) for x in range(3)]
+    del around[4]
     nearest = np.clip(plane, np.min(around, axis=0), np.max(around, axis=0))
     gap = stabilise((plane - black) << shift, curve) - stabilise((nearest - black) << shift, curve)
     return np.where(4 * np.abs(gap) > DEFECT_SIGMAS * curve.sigma, nearest, plane)

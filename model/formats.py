@@ -124,7 +124,8 @@ def unpack(form: Format, frame: Sequence[Array], width: int) -> list[Array]:
         words = frame[0].view(_word_type(form)).astype(np.int32)
         fields = [(words >> shift & (1 << bits) - 1, bits) for shift, bits in _FIELDS_565]
         return [field << 8 - bits | field >> 2 * bits - 8 for field, bits in fields]
-    return [view[:, :width].astype(np.int32) for view in _views(form, frame)]
+    white = (1 << form.bits) - 1
+    return [np.minimum(view[:, :width].astype(np.int32), white) for view in _views(form, frame)]
 
 
 def pack(form: Format, components: Sequence[Array]) -> list[Array]:

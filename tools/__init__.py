@@ -1,1 +1,25 @@
-"""A camera denoiser that fits in firmware."""
+"""A camera denoiser that fits in firmware. The names in `__all__` are the whole public API."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from rcm.model.errors import RcmError
+
+if TYPE_CHECKING:
+    from rcm.engine.arrays import denoise
+    from rcm.engine.stream import Stream
+
+__all__ = ["RcmError", "Stream", "denoise"]
+
+# Imported on first use, so that the command starts without NumPy.
+_HOMES = {"denoise": "rcm.engine.arrays", "Stream": "rcm.engine.stream"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rcm' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

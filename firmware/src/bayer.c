@@ -1,0 +1,177 @@
+#include "bayer.h"
+
+#include <string.h>
+
+#if RCM_WITH_BAYER
+
+enum { RAW_BITS = 14, SEGMENT_BITS = 9, STABLE_FLOOR = -8192, DEFECT_SIGMAS = 3 };
+
+typedef struct {
+    int32_t shot, read; /* logarithms, in 14-bit codes */
+} sensor_noise;
+
+static int find_noise(const rcm_pipe *pipe, const rcm_controls *controls, int bits,
+                      sensor_noise *noise) {
+    const int32_t gain = (RAW_BITS - bits) * RCM_OCTAVE;
+    const uint8_t *points = rcm_stage_record(pipe->program, pipe->program[RCM_PROGRAM_STAGE_COUNT]);
+    const int count = pipe->program[RCM_PROGRAM_SENSOR_COUNT];
+    switch (controls->source) {
+    case RCM_FROM_SENSOR:
+        noise->shot = rcm_log2(controls->shot) - 16 * RCM_OCTAVE + gain;
+        noise->read = rcm_log2(controls->read) - 8 * RCM_OCTAVE + 2 * gain;
+        return RCM_OK;
+    case RCM_FROM_SIGMA:
+        noise->shot = -32 * RCM_OCTAVE;
+        noise->read = 2 * (rcm_log2(controls->sigma) - 2 * RCM_OCTAVE);
+        return RCM_OK;
+    case RCM_FROM_ISO:
+        if (!count) {
+            return RCM_E_NO_LADDER;
+        }
+        noise->shot = rcm_at_iso(points, count, RCM_POINT_BYTES, RCM_POINT_SHOT, controls->iso);
+        noise->read = rcm_at_iso(points, count, RCM_POINT_BYTES, RCM_POINT_READ, controls->iso);
+        return RCM_OK;
+    default:
+        return RCM_E_ARGUMENT;
+    }
+}
+
+/* Returns what a mean taken after stabilising lacks, in codes. */
+static int32_t make_curve(struct rcm_bayer *curve, sensor_noise noise) {
+    const int32_t at_black = rcm_clamp(rcm_exp2((noise.read >> 1) + 2 * RCM_OCTAVE), 1, 32767);
+    const int32_t shot = rcm_min(rcm_exp2((noise.shot >> 1) + 9 * RCM_OCTAVE), 32767);
+    const int32_t at_white =
+        rcm_max(rcm_exp2(rcm_log2((uint32_t)(at_black * at_black + shot * shot)) >> 1), at_black);
+    const int32_t slope = rcm_max((at_black << 13) / (at_black + at_white), 128);
+    curve->knots[0] = 0;
+    for (int32_t n = 1; n <= RCM_CURVE_SEGMENTS; n++) {
+        curve->knots[n] =
+            (int16_t)((slope * RCM_CURVE_SEGMENTS * n + (4096 - slope) * n * n + 128) >> 8);
+        const int32_t span = curve->knots[n] - curve->knots[n - 1];
+        curve->slopes[n - 1] = ((1 << 21) + span / 2) / span;
+    }
+    curve->sigma = (at_black + at_white + 1) >> 1;
+    return ((curve->sigma * curve->sigma >> 13) * (4096 - slope) + (1 << 16)) >> 17;
+}
+
+int rcm_bayer_start(const rcm_pipe *pipe, const rcm_controls *controls, int bits,
+                    rcm_steering *steering) {
+    sensor_noise noise;
+    const int error =
+        controls->black >> bits ? RCM_E_ARGUMENT : find_noise(pipe, controls, bits, &noise);
+    if (error) {
+        return error;
+    }
+    struct rcm_bayer *curve = pipe->bayer;
+    curve->black = controls->black;
+    curve->shift = RAW_BITS - bits;
+    int32_t bias = make_curve(curve, noise);
+    const bool silent = controls->source == RCM_FROM_SIGMA && !controls->sigma;
+    const int32_t level = silent ? RCM_SILENT : rcm_log2((uint32_t)curve->sigma) - 8 * RCM_OCTAVE;
+    rcm_steer_to_level(pipe, controls, RCM_LADDER_SIGMA, level, steering);
+    /* Noise that a low strength leaves in needs no making up for. */
+    const int32_t weakness = rcm_min(rcm_max(steering->luma, steering->chroma) - level, 0);
+    bias = bias * rcm_exp2(2 * weakness + 8 * RCM_OCTAVE) >> 8;
+    for (int n = 0; n <= RCM_CURVE_SEGMENTS; n++) {
+        curve->unbiased[n] = curve->knots[n] + (n ? bias : bias >> 1);
+    }
+    return RCM_OK;
+}
+
+static inline int32_t stabilise(const struct rcm_bayer *curve, int32_t raw) {
+    const int32_t signal = (raw - curve->black) * (1 << curve->shift);
+    int32_t segment = 0;
+    for (int32_t step = RCM_CURVE_SEGMENTS / 2; step; step >>= 1) {
+        segment += -(signal >= curve->knots[segment + step]) & step;
+    }
+    const int32_t rise =
+        ((signal - curve->knots[segment]) * curve->slopes[segment] + (1 << 11)) >> 12;
+    return rcm_max((segment << SEGMENT_BITS) + rise, STABLE_FLOOR);
+}
+
+static inline int16_t restore(const struct rcm_bayer *curve, int32_t stable) {
+    const int32_t segment = rcm_clamp(stable >> SEGMENT_BITS, 0, RCM_CURVE_SEGMENTS - 1);
+    const int32_t span =
+        stable < 0 ? curve->knots[1] : curve->unbiased[segment + 1] - curve->unbiased[segment];
+    const int32_t rise = rcm_shift_even((stable - (segment << SEGMENT_BITS)) * span, SEGMENT_BITS);
+    const int32_t signal = curve->unbiased[segment] + rise;
+    const int32_t raw = curve->black + rcm_shift_even(2 * signal, curve->shift + 1);
+    return (int16_t)rcm_clamp(raw, 0, (1 << RAW_BITS >> curve->shift) - 1);
+}
+
+void rcm_bayer_stabilise(const rcm_pipe *pipe, int y) {
+    int16_t *planes[RCM_BAYER_PLANES];
+    const int width = pipe->width;
+    for (int site = 0; site < RCM_BAYER_PLANES; site++) {
+        int16_t *restrict row = rcm_row(pipe, site, y);
+        for (int x = 0; x < width; x++) {
+            row[x] = (int16_t)stabilise(pipe->bayer, row[x]);
+        }
+        planes[site] = rcm_row(pipe, site, y);
+    }
+    for (int x = 0; x < width; x++) {
+        const int32_t red = planes[0][x], first = planes[1][x], second = planes[2][x],
+                      blue = planes[3][x];
+        planes[0][x] = (int16_t)rcm_shift_even(red + first + second + blue, 2);
+        planes[1][x] = (int16_t)rcm_shift_even(red - blue, 1);
+        planes[2][x] = (int16_t)rcm_shift_even(red + blue - first - second, 2);
+        planes[3][x] = (int16_t)rcm_shift_even(first - second, 1);
+    }
+}
+
+void rcm_bayer_restore(const rcm_pipe *pipe, int y) {
+    int16_t *restrict red = rcm_row(pipe, 0, y), *restrict first = rcm_row(pipe, 1, y);
+    int16_t *restrict second = rcm_row(pipe, 2, y), *restrict blue = rcm_row(pipe, 3, y);
+    for (int x = 0; x < pipe->width; x++) {
+        const int32_t luma = red[x], u = first[x], v = second[x], w = blue[x];
+        red[x] = restore(pipe->bayer, luma + v + u);
+        first[x] = restore(pipe->bayer, luma - v + w);
+        second[x] = restore(pipe->bayer, luma - v - w);
+        blue[x] = restore(pipe->bayer, luma + v - u);
+    }
+}
+
+static void mirror_ends(int16_t *row, int width) {
+    row[-1] = row[width > 1];
+    row[width] = row[width - 1 - (width > 1)];
+}
+
+static void repair_plane(const rcm_pipe *pipe, int plane, int y) {
+    const struct rcm_bayer *curve = pipe->bayer;
+    const int width = pipe->width;
+    int16_t *row = rcm_row(pipe, plane, y), *old = rcm_ring_row(pipe, curve->history, plane, 2, y);
+    memcpy(old, row, (size_t)width * sizeof *row);
+    mirror_ends(old, width);
+    const int16_t *above = y ? rcm_ring_row(pipe, curve->history, plane, 2, y - 1) : old;
+    const int16_t *below = above;
+    if (y + 1 < pipe->rows) {
+        mirror_ends(rcm_row(pipe, plane, y + 1), width);
+        below = rcm_row(pipe, plane, y + 1);
+        above = y ? above : below;
+    }
+    /* The vectorisable search comes first, and leaves each sample's nearest neighbourly value. */
+    for (int x = 0; x < width; x++) {
+        int32_t low = rcm_min(old[x - 1], old[x + 1]), high = rcm_max(old[x - 1], old[x + 1]);
+        for (int column = x - 1; column <= x + 1; column++) {
+            low = rcm_min(low, rcm_min(above[column], below[column]));
+            high = rcm_max(high, rcm_max(above[column], below[column]));
+        }
+        row[x] = (int16_t)rcm_clamp(old[x], low, high);
+    }
+    /* No gap narrower than this counts, even where the curve is steepest. */
+    const int32_t least = DEFECT_SIGMAS * curve->sigma * 256 / curve->slopes[0] * 2 >> curve->shift;
+    for (int x = 0; x < width; x++) {
+        const bool defect = rcm_abs(old[x] - row[x]) >= least &&
+                            4 * rcm_abs(stabilise(curve, old[x]) - stabilise(curve, row[x])) >
+                                DEFECT_SIGMAS * curve->sigma;
+        row[x] = defect ? row[x] : old[x];
+    }
+}
+
+void rcm_bayer_repair(const rcm_pipe *pipe, int y) {
+    for (int plane = 0; plane < RCM_BAYER_PLANES; plane++) {
+        repair_plane(pipe, plane, y);
+    }
+}
+
+#endif

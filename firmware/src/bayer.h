@@ -1,0 +1,27 @@
+/* Raw mosaics: defective pixels, and the curve that makes their noise uniform (model/bayer.py). */
+#ifndef RCM_BAYER_H
+#define RCM_BAYER_H
+
+#include "steer.h"
+
+enum { RCM_CURVE_SEGMENTS = 32 };
+
+struct rcm_bayer {
+    uint8_t *history; /* two unrepaired rows of each plane */
+    int32_t black, shift, sigma;
+    int32_t slopes[RCM_CURVE_SEGMENTS];       /* stabilised value a code, in Q12 */
+    int16_t knots[RCM_CURVE_SEGMENTS + 1];    /* the signal at each 512th stabilised value */
+    int32_t unbiased[RCM_CURVE_SEGMENTS + 1]; /* the same, for means taken after stabilising */
+};
+
+/* Steers the pipe and, if that succeeds, builds the frame's curve. */
+int rcm_bayer_start(const rcm_pipe *pipe, const rcm_controls *controls, int bits,
+                    rcm_steering *steering);
+
+void rcm_bayer_repair(const rcm_pipe *pipe, int y);
+
+/* Raw samples to stabilised opponent planes, and back. */
+void rcm_bayer_stabilise(const rcm_pipe *pipe, int y);
+void rcm_bayer_restore(const rcm_pipe *pipe, int y);
+
+#endif

@@ -1,0 +1,129 @@
+/* Sizing and building a context. Both walk the same code, so they cannot disagree. */
+#include "context.h"
+
+#include <string.h>
+
+enum {
+    ALL_FLAGS = 2 * RCM_PLAIN_C - 1,
+    MISSING_FLAGS = (RCM_WITH_MEASURE ? 0 : RCM_MEASURE) | (RCM_WITH_GRAIN ? 0 : RCM_GRAIN),
+    /* Room to align the start, and for vector loads that run past the last table or row. */
+    SLACK = 2 * RCM_VECTOR + sizeof(void *)
+};
+
+static int bits_of(const rcm_config *config) {
+    return config->bits ? (int)config->bits : 8;
+}
+
+static int check_config(const rcm_config *config) {
+    const uint32_t format = config->format, flags = config->flags;
+    const bool bayer = format >= RCM_BAYER_RGGB, rgb = format >= RCM_RGB && format <= RCM_RGB565X;
+    const uint32_t most_bits = bayer ? 14 : format <= RCM_BGR ? 16 : 8;
+    const uint32_t misfits =
+        (bayer ? RCM_MEASURE : RCM_REPAIR_DEFECTS) | (bayer || rgb ? RCM_LIMITED_RANGE : 0);
+    if (config->width - 1 >= RCM_MAX_WIDTH || format > RCM_BAYER_BGGR || config->bits > most_bits ||
+        bits_of(config) < 8 || flags > ALL_FLAGS || flags & misfits ||
+        (bayer && config->width & 1)) {
+        return RCM_E_ARGUMENT;
+    }
+    const int known = (int)format;
+    const bool built =
+        format == RCM_GRAY || rcm_is_rgb(known) || rcm_is_yuv(known) || rcm_is_bayer(known);
+    return built && !(flags & MISSING_FLAGS) ? RCM_OK : RCM_E_UNSUPPORTED;
+}
+
+static int measure_pipe(rcm_pipe *pipe, const rcm_tables *tables, const rcm_config *config,
+                        int index) {
+    const int format = (int)config->format;
+    memset(pipe, 0, sizeof *pipe);
+    pipe->flags = config->flags;
+    pipe->rgb = rcm_is_rgb(format);
+    pipe->chroma = index > 0;
+    pipe->planes = rcm_is_bayer(format) ? RCM_BAYER_PLANES
+                   : pipe->rgb || index ? RCM_COLOUR_PLANES
+                                        : RCM_GRAY_PLANES;
+    pipe->width = (int)(index || rcm_is_bayer(format) ? (config->width + 1) / 2 : config->width);
+    pipe->image = tables->image;
+    pipe->program = rcm_follow(tables->image, rcm_program_field(tables->image, pipe->planes));
+    if (!pipe->program) {
+        return RCM_E_NO_PROGRAM;
+    }
+    rcm_pipe_measure(pipe);
+    if (pipe->wide) {
+        return RCM_OK;
+    }
+    const bool missing =
+        (!RCM_WITH_BLEND && !(config->flags & RCM_NEAREST_LEVEL)) || !RCM_WITH_TRIPLE;
+    return bits_of(config) > 8 ? RCM_E_DEPTH : missing ? RCM_E_UNSUPPORTED : RCM_OK;
+}
+
+/* Rows in which a line's components wait as bytes. */
+static int staging_rows(const rcm_pipe *pipe, int format) {
+    if (pipe->wide) {
+        return format == RCM_GRAY || rcm_is_bayer(format) ? 0 : 2;
+    }
+    return rcm_is_yuv(format) && !rcm_is_planar(format);
+}
+
+static int plan(const rcm_tables *tables, const rcm_config *config, rcm_arena *arena,
+                rcm_context **built, rcm_needs *needs) {
+    int error = tables && tables->image && config ? check_config(config) : RCM_E_ARGUMENT;
+    if (error) {
+        return error;
+    }
+    const int format = (int)config->format, count = 1 + rcm_is_yuv(format);
+    rcm_pipe pipe;
+    int latency = 0;
+    for (int n = 0; n < count; n++) {
+        if ((error = measure_pipe(&pipe, tables, config, n)) != RCM_OK) {
+            return error;
+        }
+        latency = rcm_max(latency, (pipe.lag << rcm_row_shift(format, n)) + rcm_is_bayer(format));
+    }
+    rcm_context *context = *built = rcm_take(arena, sizeof(rcm_context));
+    rcm_pipe *pipes = rcm_take(arena, (size_t)count * sizeof pipe);
+    for (int n = 0; n < count; n++) {
+        const int shift = rcm_row_shift(format, n);
+        measure_pipe(&pipe, tables, config, n);
+        pipe.depth = ((latency + shift) >> shift) + 1;
+        rcm_pipe_allocate(&pipe, arena, staging_rows(&pipe, format));
+        if (context) {
+            pipe.kernels = &context->kernels;
+            pipes[n] = pipe;
+            context->pipes = pipes;
+        }
+    }
+    needs->memory = arena->used + SLACK;
+    needs->latency = (uint32_t)latency;
+    return RCM_OK;
+}
+
+int rcm_query(const rcm_tables *tables, const rcm_config *config, rcm_needs *needs) {
+    rcm_arena counter = {NULL, 0};
+    rcm_context *none;
+    return needs ? plan(tables, config, &counter, &none, needs) : RCM_E_ARGUMENT;
+}
+
+int rcm_init(rcm_context **context, const rcm_tables *tables, const rcm_config *config,
+             void *memory, size_t memory_size) {
+    rcm_needs needs;
+    const int error = context ? rcm_query(tables, config, &needs) : RCM_E_ARGUMENT;
+    if (error || !memory || memory_size < needs.memory) {
+        return error ? error : RCM_E_MEMORY;
+    }
+    /* Vector kernels read the padding of rows, which must not be indeterminate. */
+    memset(memory, 0, needs.memory);
+    rcm_arena arena = {memory, 0};
+    plan(tables, config, &arena, context, &needs);
+    rcm_context *built = *context;
+    built->phase = RCM_IDLE;
+    built->width = (int)config->width;
+    built->format = (int)config->format;
+    built->bits = bits_of(config);
+    built->latency = (int)needs.latency;
+    rcm_choose_kernels(&built->kernels, config->flags & RCM_PLAIN_C);
+    return RCM_OK;
+}
+
+const char *rcm_isa(const rcm_context *context) {
+    return rcm_is_ready(context) ? context->kernels.isa : "";
+}

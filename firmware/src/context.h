@@ -1,0 +1,61 @@
+#ifndef RCM_CONTEXT_H
+#define RCM_CONTEXT_H
+
+#include "pipe.h"
+
+/* Unlikely values, so that memory which never saw rcm_init is refused. */
+enum rcm_phase { RCM_IDLE = 0x52434D00, RCM_RUNNING, RCM_FLUSHED };
+
+enum { RCM_MAX_PIPES = 1 + RCM_WITH_YUV, RCM_MAX_LINES = 1 << 30 };
+
+struct rcm_context {
+    uint32_t phase;
+    int width, format, bits;
+    int latency, pushed, pulled; /* in lines */
+    rcm_pipe *pipes;
+    rcm_kernels kernels;
+};
+
+static inline bool rcm_is_rgb(int format) {
+    return RCM_WITH_RGB && format >= RCM_RGB && format <= RCM_RGB565X;
+}
+
+static inline bool rcm_is_yuv(int format) {
+    return RCM_WITH_YUV && format >= RCM_YUYV && format <= RCM_I420;
+}
+
+static inline bool rcm_is_planar(int format) {
+    return RCM_WITH_YUV && format >= RCM_NV12 && format <= RCM_I420;
+}
+
+static inline bool rcm_is_bayer(int format) {
+    return RCM_WITH_BAYER && format >= RCM_BAYER_RGGB;
+}
+
+static inline bool rcm_is_ready(const rcm_context *context) {
+    return context && context->phase >= RCM_IDLE && context->phase <= RCM_FLUSHED;
+}
+
+static inline int rcm_pipe_count(const rcm_context *context) {
+    return 1 + rcm_is_yuv(context->format);
+}
+
+/* 1 if a row of this pipe stands for two lines. */
+static inline int rcm_row_shift(int format, int pipe) {
+    return rcm_is_bayer(format) || (pipe && rcm_is_planar(format));
+}
+
+/* Line y of the frame, to and from the pipes' rows (model/formats.py). Samples of more than 8
+ * bits are scaled to 14 unless `raw`. */
+void rcm_unpack_line(const rcm_context *context, const uint8_t *const line[3], int y, bool raw);
+void rcm_pack_line(const rcm_context *context, uint8_t *const line[3], int y, bool raw);
+
+bool rcm_frame_fits(const rcm_context *context, const rcm_frame *frame);
+void *rcm_frame_line(const rcm_context *context, const rcm_frame *frame, int plane, int y);
+
+void rcm_reset_statistics(const rcm_context *context);
+
+/* Feeds line y to the noise statistics, if they want it. */
+void rcm_measure_line(const rcm_context *context, const uint8_t *const line[3], int y);
+
+#endif

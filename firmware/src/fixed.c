@@ -1,0 +1,22 @@
+#include "fixed.h"
+
+/* How far log2(1 + x) lies above x, as a parabola. */
+static int32_t bulge(int32_t fraction) {
+    return (fraction * (256 - fraction) * 88 + (1 << 15)) >> 16;
+}
+
+int32_t rcm_log2(uint32_t value) {
+    int32_t octaves = 31;
+    for (; octaves > 0 && !(value >> 31); octaves--) {
+        value <<= 1;
+    }
+    const int32_t fraction = (int32_t)(value >> 23) & 255;
+    return octaves * RCM_OCTAVE + fraction + bulge(fraction);
+}
+
+int32_t rcm_exp2(int32_t logarithm) {
+    const int32_t bounded = rcm_clamp(logarithm, -2 * RCM_OCTAVE, 30 * RCM_OCTAVE - 1);
+    const int32_t fraction = bounded & 255;
+    const int32_t mantissa = 256 + fraction - bulge(fraction);
+    return (((mantissa << 22) >> (29 - (bounded >> 8))) + 1) >> 1;
+}

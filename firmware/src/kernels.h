@@ -1,0 +1,101 @@
+/* The loops that touch every sample. A context's table is filled with the plain C ones, which an
+ * instruction set then overrides; all give the same bytes.
+ *
+ * Line kernels touch exactly `count` pixels, at any alignment. Row kernels work on the context's
+ * rows, and may run on to the next multiple of RCM_VECTOR pixels. */
+#ifndef RCM_KERNELS_H
+#define RCM_KERNELS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "switches.h"
+
+enum { RCM_COMPANDER_BYTES = 511, RCM_DEVIATION_BINS = 16, RCM_WIDE_SHIFT = 6, RCM_THIRD = 10923 };
+
+/* What a vector kernel may assume of a lookup. Each kind implies those before it. */
+enum rcm_lookup_kind {
+    RCM_LOOKUP_ANY,
+    RCM_LOOKUP_SEARCHABLE, /* `edges` describe the compander, and an index fits 16 bits */
+    RCM_LOOKUP_SMALL       /* one table of 5 to 15 bins a side, with odd symmetry about 128 */
+};
+
+typedef struct {
+    const uint8_t *compander; /* points at the entry for a difference of 0 */
+    const uint8_t *corrections;
+    uint16_t bins;
+    uint8_t centre_shift;
+#if RCM_WITH_SIMD
+    uint8_t kind;
+    uint8_t edges[16]; /* a bin lies as far from the middle as there are edges below |difference| */
+#endif
+} rcm_lookup;
+
+/* Each column's sums over the window's rows: of samples, of samples times dy, and of squares. */
+typedef struct {
+    int16_t *sums, *moments;
+    int32_t *squares;
+    int32_t limits[RCM_DEVIATION_BINS - 1]; /* of the scaled variance, between deviation bins */
+    int16_t radius, slope_factor, mean_factor;
+} rcm_window;
+
+typedef struct {
+    const char *isa;
+#if RCM_WITH_RGB /* line kernels */
+    void (*split3)(const uint8_t *line, uint8_t *a, uint8_t *b, uint8_t *c, int count);
+    void (*merge3)(uint8_t *line, const uint8_t *a, const uint8_t *b, const uint8_t *c, int count);
+#endif
+#if RCM_WITH_YUV
+    void (*split2)(const uint8_t *line, uint8_t *a, uint8_t *b, int count);
+    void (*merge2)(uint8_t *line, const uint8_t *a, const uint8_t *b, int count);
+#endif
+#if RCM_WITH_GAIN
+    void (*widen)(int16_t *row, const uint8_t *line, int count);
+    void (*narrow)(uint8_t *line, const int16_t *row, int count);
+#endif
+#if RCM_WITH_TRIPLE /* row kernels */
+    /* Filters `row` in place; its margins hold `distance` samples. */
+    void (*triple_across)(uint8_t *row, int distance, int count, const rcm_lookup *lookup);
+    /* Filters `row` in place, and leaves its old samples in `keep`, which may be `first`. */
+    void (*triple_down)(uint8_t *row, const uint8_t *first, const uint8_t *second, uint8_t *keep,
+                        int count, const rcm_lookup *lookup);
+#endif
+#if RCM_WITH_PAPER
+    void (*average)(uint8_t *row, const uint8_t *twin, int count);
+    /* Moves the window down a row. */
+    void (*plane_slide)(const rcm_window *window, const uint8_t *entering, const uint8_t *leaving,
+                        int count);
+    void (*plane_filter)(uint8_t *row, const rcm_window *window, int count,
+                         const rcm_lookup *lookup);
+#endif
+#if RCM_WITH_RGB && RCM_WITH_TRIPLE
+    void (*to_opponent8)(uint8_t *red, uint8_t *green, uint8_t *blue, int count);
+    void (*from_opponent8)(uint8_t *luma, uint8_t *u, uint8_t *v, int count);
+#endif
+#if RCM_WITH_RGB && RCM_WITH_GAIN
+    void (*to_opponent16)(int16_t *red, int16_t *green, int16_t *blue, int count);
+    void (*from_opponent16)(int16_t *luma, int16_t *u, int16_t *v, int count);
+#endif
+} rcm_kernels;
+
+/* The plain C kernels, or the fastest that this processor runs. */
+void rcm_choose_kernels(rcm_kernels *kernels, int plain);
+
+void rcm_pixel_kernels(rcm_kernels *kernels);
+void rcm_means_kernels(rcm_kernels *kernels);
+void rcm_avx2_pixel_kernels(rcm_kernels *kernels);
+void rcm_avx2_means_kernels(rcm_kernels *kernels);
+
+/* Vector kernels fall back on these, for a line's tail or an irregular lookup. */
+void rcm_split3(const uint8_t *line, uint8_t *a, uint8_t *b, uint8_t *c, int count);
+void rcm_merge3(uint8_t *line, const uint8_t *a, const uint8_t *b, const uint8_t *c, int count);
+void rcm_split2(const uint8_t *line, uint8_t *a, uint8_t *b, int count);
+void rcm_merge2(uint8_t *line, const uint8_t *a, const uint8_t *b, int count);
+void rcm_widen(int16_t *row, const uint8_t *line, int count);
+void rcm_narrow(uint8_t *line, const int16_t *row, int count);
+void rcm_triple_across(uint8_t *row, int distance, int count, const rcm_lookup *lookup);
+void rcm_triple_down(uint8_t *row, const uint8_t *first, const uint8_t *second, uint8_t *keep,
+                     int count, const rcm_lookup *lookup);
+void rcm_plane_filter(uint8_t *row, const rcm_window *window, int count, const rcm_lookup *lookup);
+
+#endif

@@ -1,0 +1,104 @@
+/* Where a pipe's rows and states lie in the caller's memory. */
+#include "bayer.h"
+#include "stage.h"
+#include "statistics.h"
+
+enum { ALIGNMENT = RCM_VECTOR > sizeof(void *) ? RCM_VECTOR : sizeof(void *) };
+
+static size_t round_up(size_t size, size_t unit) {
+    return (size + unit - 1) & ~(unit - 1);
+}
+
+void *rcm_take(rcm_arena *arena, size_t bytes) {
+    const size_t start =
+        round_up((uintptr_t)arena->base + arena->used, ALIGNMENT) - (uintptr_t)arena->base;
+    /* Saturating keeps a hopeless request from wrapping into a small one on 32-bit targets. */
+    const size_t limit = SIZE_MAX / 2;
+    arena->used = start > limit || bytes > limit - start ? limit : start + bytes;
+    return arena->base ? arena->base + start : NULL;
+}
+
+static uint8_t *take_rows(const rcm_pipe *pipe, rcm_arena *arena, int count) {
+    uint8_t *rows = rcm_take(arena, (size_t)count * (size_t)pipe->stride);
+    return rows && count ? rows + pipe->margin : NULL;
+}
+
+static int repair_lag(const rcm_pipe *pipe) {
+    return RCM_WITH_BAYER && pipe->flags & RCM_REPAIR_DEFECTS;
+}
+
+/* A stage waits for the slowest plane that it touches, and then holds them all back. */
+static int delay_planes(uint16_t *lags, const rcm_traits *traits) {
+    int lag = 0;
+    for (int plane = 0; plane < RCM_MAX_PLANES; plane++) {
+        lag = traits->planes >> plane & 1 ? rcm_max(lag, lags[plane] + traits->reach) : lag;
+    }
+    for (int plane = 0; plane < RCM_MAX_PLANES; plane++) {
+        lags[plane] = traits->planes >> plane & 1 ? (uint16_t)lag : lags[plane];
+    }
+    return lag;
+}
+
+void rcm_pipe_measure(rcm_pipe *pipe) {
+    uint16_t lags[RCM_MAX_PLANES] = {0};
+    rcm_traits traits = {0};
+    int margin = 1;
+    pipe->wide = RCM_WITH_BAYER && pipe->planes == RCM_BAYER_PLANES;
+    for (int n = 0; n < pipe->program[RCM_PROGRAM_STAGE_COUNT]; n++) {
+        const bool forked = traits.forked;
+        rcm_describe(rcm_stage_record(pipe->program, n), pipe->planes, &traits);
+        const int lag = delay_planes(lags, &traits);
+        pipe->lag = rcm_max(pipe->lag, lag);
+        pipe->twin_depth = rcm_max(pipe->twin_depth, forked ? lag + 1 : 0);
+        pipe->opponent_steps += !traits.final;
+        pipe->scale_count += traits.scales;
+        pipe->wide = traits.wide;
+        margin = rcm_max(margin, traits.margin);
+    }
+    pipe->lag += repair_lag(pipe);
+    pipe->margin = (int)round_up((size_t)margin << pipe->wide, RCM_VECTOR);
+    pipe->stride =
+        (int)(round_up((size_t)pipe->width, RCM_VECTOR) << pipe->wide) + 2 * pipe->margin;
+}
+
+void rcm_pipe_allocate(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows) {
+    const int count = pipe->program[RCM_PROGRAM_STAGE_COUNT];
+    const bool blends = RCM_WITH_BLEND && !pipe->wide && !(pipe->flags & RCM_NEAREST_LEVEL);
+    uint16_t lags[RCM_MAX_PLANES] = {0};
+    rcm_traits traits = {0};
+    pipe->steps = rcm_take(arena, (size_t)count * sizeof(rcm_step));
+    for (int n = 0; n < count; n++) {
+        rcm_step step = {.record = rcm_stage_record(pipe->program, n), .forked = traits.forked};
+        rcm_describe(step.record, pipe->planes, &traits);
+        step.lag = (uint16_t)(delay_planes(lags, &traits) + repair_lag(pipe));
+        step.state = rcm_take(arena, traits.state_bytes + (blends ? traits.table_bytes : 0));
+        step.rows = take_rows(pipe, arena, traits.rows);
+        scratch_rows = rcm_max(scratch_rows, traits.scratch);
+        if (pipe->steps) {
+            pipe->steps[n] = step;
+        }
+    }
+    pipe->rings = take_rows(pipe, arena, pipe->planes * pipe->depth);
+    pipe->scratch = take_rows(pipe, arena, scratch_rows);
+#if RCM_WITH_PAPER
+    pipe->twins = take_rows(pipe, arena, pipe->planes * pipe->twin_depth);
+#endif
+#if RCM_WITH_GRAIN
+    pipe->kept =
+        take_rows(pipe, arena, pipe->flags & RCM_GRAIN && !pipe->chroma ? pipe->lag + 1 : 0);
+#endif
+#if RCM_WITH_MEASURE
+    if (pipe->flags & RCM_MEASURE) {
+        pipe->statistics = rcm_take(arena, rcm_statistics_bytes(pipe));
+    }
+#endif
+#if RCM_WITH_BAYER
+    if (pipe->planes == RCM_BAYER_PLANES) {
+        pipe->bayer = rcm_take(arena, sizeof(struct rcm_bayer));
+        uint8_t *history = take_rows(pipe, arena, repair_lag(pipe) * 2 * RCM_BAYER_PLANES);
+        if (pipe->bayer) {
+            pipe->bayer->history = history;
+        }
+    }
+#endif
+}

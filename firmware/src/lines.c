@@ -1,0 +1,256 @@
+/* Lines in each pixel format, to and from the pipes' rows. */
+#include <string.h>
+
+#include "context.h"
+
+#if RCM_WITH_RGB || RCM_WITH_YUV
+/* Where a plane's row waits as bytes: the row itself, unless that is wide. */
+static uint8_t *staged(const rcm_pipe *pipe, int plane, int y) {
+    return pipe->wide ? pipe->scratch + plane * (pipe->stride / 2) : rcm_row(pipe, plane, y);
+}
+#endif
+
+static void load_bytes(const rcm_pipe *pipe, int plane, int y, const uint8_t *bytes) {
+    void *row = rcm_row(pipe, plane, y);
+#if RCM_WITH_GAIN
+    if (pipe->wide) {
+        pipe->kernels->widen(row, bytes, pipe->width);
+        return;
+    }
+#endif
+    if (row != bytes) {
+        memcpy(row, bytes, (size_t)pipe->width);
+    }
+}
+
+static uint8_t *store_bytes(const rcm_pipe *pipe, int plane, int y, uint8_t *bytes) {
+    const void *row = rcm_row(pipe, plane, y);
+#if RCM_WITH_GAIN
+    if (pipe->wide) {
+        pipe->kernels->narrow(bytes, row, pipe->width);
+        return bytes;
+    }
+#endif
+    if (row != bytes) {
+        memcpy(bytes, row, (size_t)pipe->width);
+    }
+    return bytes;
+}
+
+#if RCM_WITH_GAIN
+/* Samples of one plane that lie `step` bytes apart in a line. */
+typedef struct {
+    int plane, y, offset, step;
+} sample_run;
+
+static bool has_deep_samples(const rcm_context *context) {
+    return context->bits > 8 || rcm_is_bayer(context->format);
+}
+
+static int deep_runs(const rcm_context *context) {
+    return rcm_is_bayer(context->format) ? 2 : context->pipes->planes;
+}
+
+static sample_run deep_run(const rcm_context *context, int n, int y) {
+    const int size = context->bits > 8 ? 2 : 1, step = size * deep_runs(context);
+    if (rcm_is_bayer(context->format)) {
+        return (sample_run){(y % 2 * 2 + n) ^ (context->format - RCM_BAYER_RGGB), y / 2, n * size,
+                            step};
+    }
+    return (sample_run){context->format == RCM_BGR ? 2 - n : n, y, n * size, step};
+}
+
+/* Scaling shifts up to 16 bits and rounds two off; raw samples, a mosaic's too, get a net 0. */
+static int shift_to_16(const rcm_context *context, bool raw) {
+    return raw || rcm_is_bayer(context->format) ? 2 : 16 - context->bits;
+}
+
+static void unpack_deep(const rcm_context *context, const uint8_t *line, int y, bool raw) {
+    const int32_t white = (1 << context->bits) - 1, shift = shift_to_16(context, raw);
+    const int width = context->pipes->width, bytes = context->bits == 8;
+    for (int n = 0; n < deep_runs(context); n++) {
+        const sample_run run = deep_run(context, n, y);
+        int16_t *row = rcm_row(context->pipes, run.plane, run.y);
+        for (int x = 0; x < width; x++) {
+            const uint8_t *sample = line + run.offset + x * run.step;
+            const int32_t value = rcm_min(bytes ? *sample : rcm_read_u16(sample), white);
+            row[x] = (int16_t)rcm_shift_even(value << shift, 2);
+        }
+    }
+}
+
+static void pack_deep(const rcm_context *context, uint8_t *line, int y, bool raw) {
+    const int32_t white = (1 << context->bits) - 1, shift = shift_to_16(context, raw);
+    const int width = context->pipes->width, bytes = context->bits == 8;
+    const int32_t mask = raw ? 0xFFFF : -1; /* raw samples are unsigned */
+    for (int n = 0; n < deep_runs(context); n++) {
+        const sample_run run = deep_run(context, n, y);
+        const int16_t *row = rcm_row(context->pipes, run.plane, run.y);
+        for (int x = 0; x < width; x++) {
+            uint8_t *sample = line + run.offset + x * run.step;
+            const int32_t value =
+                rcm_clamp(rcm_shift_even((row[x] & mask) * 8, shift + 1), 0, white);
+            if (bytes) {
+                *sample = (uint8_t)value;
+            } else {
+                rcm_write_u16(sample, value);
+            }
+        }
+    }
+}
+#endif
+
+#if RCM_WITH_RGB
+static void unpack_rgb(const rcm_context *context, const uint8_t *line, int y) {
+    const rcm_pipe *pipe = context->pipes;
+    uint8_t *red = staged(pipe, 0, y), *green = staged(pipe, 1, y), *blue = staged(pipe, 2, y);
+    const int width = pipe->width, high = context->format == RCM_RGB565;
+    if (context->format <= RCM_BGR) {
+        const bool swap = context->format == RCM_BGR;
+        context->kernels.split3(line, swap ? blue : red, green, swap ? red : blue, width);
+    } else {
+        for (int x = 0; x < width; x++, line += 2) {
+            const int word = line[high] << 8 | line[1 - high];
+            red[x] = (uint8_t)((word >> 11) * 33 >> 2);
+            green[x] = (uint8_t)((word >> 5 & 63) * 65 >> 4);
+            blue[x] = (uint8_t)((word & 31) * 33 >> 2);
+        }
+    }
+    for (int plane = 0; plane < RCM_COLOUR_PLANES; plane++) {
+        load_bytes(pipe, plane, y, staged(pipe, plane, y));
+    }
+}
+
+static int to_field(int byte, int largest) {
+    return (byte * largest + 128) * 257 >> 16;
+}
+
+static void pack_rgb(const rcm_context *context, uint8_t *line, int y) {
+    const rcm_pipe *pipe = context->pipes;
+    const uint8_t *red = store_bytes(pipe, 0, y, staged(pipe, 0, y));
+    const uint8_t *green = store_bytes(pipe, 1, y, staged(pipe, 1, y));
+    const uint8_t *blue = store_bytes(pipe, 2, y, staged(pipe, 2, y));
+    const int width = pipe->width, high = context->format == RCM_RGB565;
+    if (context->format <= RCM_BGR) {
+        const bool swap = context->format == RCM_BGR;
+        context->kernels.merge3(line, swap ? blue : red, green, swap ? red : blue, width);
+        return;
+    }
+    for (int x = 0; x < width; x++, line += 2) {
+        const int word =
+            to_field(red[x], 31) << 11 | to_field(green[x], 63) << 5 | to_field(blue[x], 31);
+        line[high] = (uint8_t)(word >> 8);
+        line[1 - high] = (uint8_t)word;
+    }
+}
+#endif
+
+#if RCM_WITH_YUV
+/* Room for a 4:2:2 line's interleaved chroma, clear of the staged luma. */
+static uint8_t *staged_pairs(const rcm_pipe *luma) {
+    return luma->scratch + (luma->wide ? luma->stride : 0);
+}
+
+static void halve(uint8_t *restrict guide, const uint8_t *restrict luma, int width) {
+    for (ptrdiff_t x = 0; x < width / 2; x++) {
+        guide[x] = (uint8_t)((luma[2 * x] + luma[2 * x + 1] + 1) >> 1);
+    }
+    if (width % 2) {
+        guide[width / 2] = luma[width - 1];
+    }
+}
+
+static void unpack_yuv(const rcm_context *context, const uint8_t *const line[3], int y) {
+    const rcm_pipe *full = &context->pipes[0], *half = &context->pipes[1];
+    const int format = context->format, row = y >> rcm_row_shift(format, 1);
+    const uint8_t *luma = line[0], *pairs = line[1];
+    if (!rcm_is_planar(format)) {
+        uint8_t *a = staged(full, 0, y), *b = staged_pairs(full);
+        context->kernels.split2(line[0], format == RCM_YUYV ? a : b, format == RCM_YUYV ? b : a,
+                                2 * half->width);
+        luma = a;
+        pairs = b;
+    }
+    load_bytes(full, 0, y, luma);
+    if (rcm_is_planar(format) && y % 2) {
+        return;
+    }
+    uint8_t *guide = staged(half, 0, row), *cb = staged(half, 1, row), *cr = staged(half, 2, row);
+    halve(guide, luma, full->width);
+    if (format != RCM_I420) {
+        context->kernels.split2(pairs, format == RCM_NV21 ? cr : cb, format == RCM_NV21 ? cb : cr,
+                                half->width);
+    }
+    load_bytes(half, 0, row, guide);
+    load_bytes(half, 1, row, format == RCM_I420 ? line[1] : cb);
+    load_bytes(half, 2, row, format == RCM_I420 ? line[2] : cr);
+}
+
+static void pack_yuv(const rcm_context *context, uint8_t *const line[3], int y) {
+    const rcm_pipe *full = &context->pipes[0], *half = &context->pipes[1];
+    const int format = context->format, row = y >> rcm_row_shift(format, 1);
+    const bool planar = rcm_is_planar(format), apart = format == RCM_I420;
+    uint8_t *luma = store_bytes(full, 0, y, planar ? line[0] : staged(full, 0, y));
+    if (planar && y % 2) {
+        return;
+    }
+    const uint8_t *cb = store_bytes(half, 1, row, apart ? line[1] : staged(half, 1, row));
+    const uint8_t *cr = store_bytes(half, 2, row, apart ? line[2] : staged(half, 2, row));
+    uint8_t *pairs = planar ? line[1] : staged_pairs(full);
+    if (!apart) {
+        context->kernels.merge2(pairs, format == RCM_NV21 ? cr : cb, format == RCM_NV21 ? cb : cr,
+                                half->width);
+    }
+    if (!planar) {
+        luma[full->width] = luma[full->width - 1];
+        context->kernels.merge2(line[0], format == RCM_YUYV ? luma : pairs,
+                                format == RCM_YUYV ? pairs : luma, 2 * half->width);
+    }
+}
+#endif
+
+void rcm_unpack_line(const rcm_context *context, const uint8_t *const line[3], int y, bool raw) {
+    (void)raw;
+#if RCM_WITH_GAIN
+    if (has_deep_samples(context)) {
+        unpack_deep(context, line[0], y, raw);
+        return;
+    }
+#endif
+#if RCM_WITH_RGB
+    if (rcm_is_rgb(context->format)) {
+        unpack_rgb(context, line[0], y);
+        return;
+    }
+#endif
+#if RCM_WITH_YUV
+    if (rcm_is_yuv(context->format)) {
+        unpack_yuv(context, line, y);
+        return;
+    }
+#endif
+    load_bytes(context->pipes, 0, y, line[0]);
+}
+
+void rcm_pack_line(const rcm_context *context, uint8_t *const line[3], int y, bool raw) {
+    (void)raw;
+#if RCM_WITH_GAIN
+    if (has_deep_samples(context)) {
+        pack_deep(context, line[0], y, raw);
+        return;
+    }
+#endif
+#if RCM_WITH_RGB
+    if (rcm_is_rgb(context->format)) {
+        pack_rgb(context, line[0], y);
+        return;
+    }
+#endif
+#if RCM_WITH_YUV
+    if (rcm_is_yuv(context->format)) {
+        pack_yuv(context, line, y);
+        return;
+    }
+#endif
+    store_bytes(context->pipes, 0, y, line[0]);
+}

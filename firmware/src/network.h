@@ -1,0 +1,18 @@
+/* The small perceptrons of model/network.py. Outputs are computed one at a time, on demand, so
+ * that a network with hundreds of them needs no more memory than one with two. */
+#ifndef RCM_NETWORK_H
+#define RCM_NETWORK_H
+
+#include <stdint.h>
+
+enum { RCM_MAX_LAYERS = 4, RCM_MAX_HIDDEN = 48, RCM_MAX_LAYER_SHIFT = 15 };
+
+typedef struct {
+    const uint8_t *layer;
+    int16_t inputs[RCM_MAX_HIDDEN];
+} rcm_last_layer;
+
+void rcm_run_hidden_layers(const uint8_t *network, const int16_t *features, rcm_last_layer *last);
+int32_t rcm_network_output(const rcm_last_layer *last, int index);
+
+#endif

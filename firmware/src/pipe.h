@@ -1,0 +1,74 @@
+/* A pipe runs one program over planes of one size. A frame has one, and YUV a second for chroma.
+ *
+ * Each plane is a ring of rows, which the stages filter in place. At each tick every stage takes
+ * one row, a fixed lag behind the newest; what it needs of the rows above, it keeps itself. */
+#ifndef RCM_PIPE_H
+#define RCM_PIPE_H
+
+#include <stdbool.h>
+
+#include "image.h"
+#include "kernels.h"
+
+enum { RCM_MAX_PLANES = 4 };
+
+/* One stage, as a pipe runs it. */
+typedef struct {
+    const uint8_t *record;
+    void *state;   /* for the frame: tables, weights, ... */
+    uint8_t *rows; /* the stage's own */
+    uint16_t lag;
+    uint8_t forked; /* the planes that have a twin here */
+    bool active;
+} rcm_step;
+
+typedef struct {
+    const uint8_t *image, *program;
+    const rcm_kernels *kernels;
+    rcm_step *steps;
+    uint8_t *rings, *twins, *scratch;
+    uint8_t *kept;                     /* unfiltered luma, for grain */
+    struct rcm_statistics *statistics; /* null unless measuring */
+    struct rcm_bayer *bayer;           /* null unless the planes are a mosaic's */
+    uint32_t flags;
+    int width;          /* in samples */
+    int stride, margin; /* in bytes; a row has a margin on each side */
+    int rows, ticks;    /* so far in this frame */
+    int depth, twin_depth, lag, scale_count;
+    int opponent_steps; /* those before the colours are restored */
+    int grain;
+    uint8_t planes;
+    bool wide;   /* 14-bit samples in int16_t, not bytes */
+    bool rgb;    /* the planes enter and leave as R, G and B */
+    bool chroma; /* the planes are a luma guide, Cb and Cr */
+    bool bypass; /* for this frame */
+} rcm_pipe;
+
+/* Hands out the caller's memory; with a null base it only counts. */
+typedef struct {
+    uint8_t *base;
+    size_t used;
+} rcm_arena;
+
+void *rcm_take(rcm_arena *arena, size_t bytes);
+
+/* Fills in the geometry from the program, flags, width, planes, rgb and chroma. */
+void rcm_pipe_measure(rcm_pipe *pipe);
+void rcm_pipe_allocate(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows);
+
+/* Moves every stage on by one row. */
+void rcm_pipe_tick(rcm_pipe *pipe);
+void rcm_pipe_to_opponent(const rcm_pipe *pipe, int y);
+
+/* Row y of a ring of `depth` rows, the `ring`th of those that start at `rows`. */
+void *rcm_ring_row(const rcm_pipe *pipe, uint8_t *rows, int ring, int depth, int y);
+
+static inline void *rcm_row(const rcm_pipe *pipe, int plane, int y) {
+    return rcm_ring_row(pipe, pipe->rings, plane, pipe->depth, y);
+}
+
+static inline void *rcm_nth_row(const rcm_pipe *pipe, uint8_t *rows, int n) {
+    return rows + (ptrdiff_t)n * pipe->stride;
+}
+
+#endif

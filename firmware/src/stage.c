@@ -1,0 +1,26 @@
+#include "stage.h"
+
+const rcm_stage_class *rcm_class_of(const uint8_t *record) {
+    switch (record[0]) {
+#if RCM_WITH_TRIPLE
+    case RCM_STAGE_TRIPLE:
+        return &rcm_triple_class;
+#endif
+#if RCM_WITH_PAPER
+    case RCM_STAGE_PLANE:
+        return &rcm_plane_class;
+    case RCM_STAGE_FORK:
+    case RCM_STAGE_AVERAGE:
+        return &rcm_twin_class;
+    case RCM_STAGE_RGB:
+        return &rcm_rgb_class;
+#endif
+    default:
+        return NULL;
+    }
+}
+
+bool rcm_describe(const uint8_t *record, int planes, rcm_traits *traits) {
+    *traits = (rcm_traits){.forked = traits->forked};
+    return rcm_class_of(record)->describe(record, planes, traits);
+}

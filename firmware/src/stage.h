@@ -1,0 +1,63 @@
+/* What the engine asks of each kind of stage. */
+#ifndef RCM_STAGE_H
+#define RCM_STAGE_H
+
+#include "pipe.h"
+#include "steer.h"
+
+enum rcm_stage_kind {
+    RCM_STAGE_TRIPLE = 1,
+    RCM_STAGE_PLANE,
+    RCM_STAGE_FORK,
+    RCM_STAGE_AVERAGE,
+    RCM_STAGE_RGB,
+    RCM_STAGE_GAIN,
+    RCM_STAGE_TONE,
+    RCM_STAGE_KINDS
+};
+
+enum { RCM_MAX_OFFSET = 16, RCM_MAX_STAGE_SCALES = 16 };
+
+typedef struct {
+    uint32_t table_bytes;
+    uint16_t state_bytes;
+    uint16_t rows;  /* of its own */
+    uint8_t fields; /* bytes of the record in use after the kind */
+    uint8_t scales;
+    uint8_t planes;  /* a mask of those read or written */
+    uint8_t reach;   /* rows read below the one filtered */
+    uint8_t margin;  /* samples read past either end of a row */
+    uint8_t scratch; /* rows needed only while it runs */
+    uint8_t forked;  /* planes with a twin: given before the stage, updated to after it */
+    bool wide, final;
+} rcm_traits;
+
+typedef struct {
+    /* Fills in traits that arrive zeroed but for `forked`. False if the record is not valid. */
+    bool (*describe)(const uint8_t *record, int planes, rcm_traits *traits);
+    /* Null if any bytes will do. */
+    bool (*accepts)(const uint8_t *record, const uint8_t *tables);
+    /* Readies the step's state for a frame. False skips the step. Null if it has no state. */
+    bool (*prepare)(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup);
+    void (*run)(const rcm_pipe *pipe, const rcm_step *step, int y);
+} rcm_stage_class;
+
+/* Null if this build lacks the kind. */
+const rcm_stage_class *rcm_class_of(const uint8_t *record);
+
+/* The traits of the next stage in turn; `traits->forked` carries over, and starts as 0. */
+bool rcm_describe(const uint8_t *record, int planes, rcm_traits *traits);
+
+extern const rcm_stage_class rcm_triple_class, rcm_plane_class, rcm_twin_class, rcm_rgb_class,
+    rcm_gain_class, rcm_tone_class;
+
+static inline bool rcm_valid_offset(int dy, int dx) {
+    return dy <= RCM_MAX_OFFSET && rcm_abs(dx) <= RCM_MAX_OFFSET && (dy > 0 || dx > 0);
+}
+
+/* How many planes a mask has. */
+static inline int rcm_count_planes(int mask) {
+    return (mask & 1) + (mask >> 1 & 1) + (mask >> 2 & 1) + (mask >> 3 & 1);
+}
+
+#endif

@@ -1,0 +1,111 @@
+/* The triple stage: a sample and its neighbours on either side along one direction. */
+#include "lookup.h"
+
+#if RCM_WITH_TRIPLE
+
+enum { TRIPLE_DY = 4, TRIPLE_DX };
+
+typedef struct {
+    int dy, dx;
+} offset;
+
+static rcm_lookup_shape triple_shape(const uint8_t *record) {
+    const uint8_t last_bin = record[RCM_FIELD_LAST_BIN];
+    return (rcm_lookup_shape){last_bin, record[RCM_FIELD_CENTRE_BITS], (uint16_t)(last_bin + 1)};
+}
+
+static offset offset_of(const uint8_t *record, bool twin) {
+    const int dy = record[TRIPLE_DY], dx = (int8_t)record[TRIPLE_DX];
+    return !twin ? (offset){dy, dx} : dx > 0 ? (offset){dx, -dy} : (offset){-dx, dy};
+}
+
+/* Unfiltered rows to keep. On a slant, the row being saved cannot replace the one being read. */
+static int history_depth(offset along) {
+    return along.dy + (along.dy && along.dx);
+}
+
+static bool describe_triple(const uint8_t *record, int planes, rcm_traits *traits) {
+    const offset along = offset_of(record, false);
+    traits->fields = TRIPLE_DX;
+    traits->planes = record[RCM_FIELD_PLANES];
+    traits->table_bytes = RCM_COMPANDER_BYTES + rcm_correction_count(triple_shape(record));
+    traits->state_bytes = sizeof(rcm_lookup);
+    traits->reach = (uint8_t)along.dy;
+    traits->margin = (uint8_t)rcm_abs(along.dx);
+    int depth = history_depth(along);
+    if (RCM_WITH_PAPER && traits->forked & traits->planes) {
+        traits->reach = traits->margin = (uint8_t)rcm_max(traits->reach, traits->margin);
+        depth += history_depth(offset_of(record, true));
+    }
+    traits->rows = (uint16_t)(depth * rcm_count_planes(traits->planes));
+    return rcm_luma_or_chroma(traits->planes, planes) && record[RCM_FIELD_CENTRE_BITS] <= 8 &&
+           rcm_valid_offset(along.dy, along.dx);
+}
+
+static bool triple_accepts(const uint8_t *record, const uint8_t *tables) {
+    return rcm_valid_compander(tables, record[RCM_FIELD_LAST_BIN]);
+}
+
+static bool prepare_triple(const rcm_pipe *pipe, const rcm_step *step,
+                           const rcm_stage_setup *setup) {
+    rcm_lookup *lookup = step->state;
+    const int32_t level = rcm_level_of(setup->steering, step->record[RCM_FIELD_PLANES]);
+    const uint8_t *tables =
+        rcm_tables_at(pipe, setup, level, RCM_COMPANDER_BYTES, (uint8_t *)(lookup + 1));
+    if (tables) {
+        rcm_bind_lookup(lookup, triple_shape(step->record), tables, tables + RCM_COMPANDER_BYTES);
+    }
+    return tables != NULL;
+}
+
+/* `other` shifted by dx. A neighbour outside the frame is the centre sample itself. */
+static const uint8_t *neighbours(uint8_t *other, const uint8_t *row, int dx, int width) {
+    const int outside = rcm_min(rcm_abs(dx), width), start = dx > 0 ? width - outside : 0;
+    for (int x = start; x < start + outside; x++) {
+        other[x + dx] = row[x];
+    }
+    return other + dx;
+}
+
+static void filter_ring(const rcm_pipe *pipe, const rcm_lookup *lookup, offset along, uint8_t *ring,
+                        int depth, uint8_t *history, int y) {
+    const int width = pipe->width, kept = history_depth(along);
+    uint8_t *row = rcm_ring_row(pipe, ring, 0, depth, y);
+    if (!along.dy) {
+        neighbours(row, row, -along.dx, width);
+        neighbours(row, row, along.dx, width);
+        pipe->kernels->triple_across(row, along.dx, width, lookup);
+        return;
+    }
+    const uint8_t *above = row, *below = row;
+    if (y >= along.dy) {
+        above =
+            neighbours(rcm_ring_row(pipe, history, 0, kept, y - along.dy), row, -along.dx, width);
+    }
+    if (y + along.dy < pipe->rows) {
+        below = neighbours(rcm_ring_row(pipe, ring, 0, depth, y + along.dy), row, along.dx, width);
+    }
+    pipe->kernels->triple_down(row, above, below, rcm_ring_row(pipe, history, 0, kept, y), width,
+                               lookup);
+}
+
+static void run_triple(const rcm_pipe *pipe, const rcm_step *step, int y) {
+    int used = 0;
+    for (int plane = 0; plane < pipe->planes; plane++) {
+        const int copies = (step->record[RCM_FIELD_PLANES] >> plane & 1)
+                           << (RCM_WITH_PAPER && step->forked >> plane & 1);
+        for (int twin = 0; twin < copies; twin++) {
+            const offset along = offset_of(step->record, twin);
+            const int depth = twin ? pipe->twin_depth : pipe->depth;
+            uint8_t *ring = rcm_nth_row(pipe, twin ? pipe->twins : pipe->rings, plane * depth);
+            uint8_t *history = along.dy ? rcm_nth_row(pipe, step->rows, used) : NULL;
+            filter_ring(pipe, step->state, along, ring, depth, history, y);
+            used += history_depth(along);
+        }
+    }
+}
+
+const rcm_stage_class rcm_triple_class = {describe_triple, triple_accepts, prepare_triple,
+                                          run_triple};
+
+#endif

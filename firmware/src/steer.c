@@ -1,0 +1,179 @@
+#include "steer.h"
+
+#include "network.h"
+#include "stage.h"
+
+static int32_t key_of(const uint8_t *record, bool by_iso) {
+    return by_iso ? rcm_log2(rcm_read_u32(record)) : rcm_read_i16(record + RCM_RUNG_LEVEL);
+}
+
+static rcm_bracket bracket(const uint8_t *records, int count, int size, bool by_iso, int32_t key) {
+    rcm_bracket around = {records, records, 0};
+    for (; count && key_of(records, by_iso) <= key; count--, records += size) {
+        around.lower = around.upper = records;
+    }
+    if (count && records != around.lower) {
+        const int32_t low = key_of(around.lower, by_iso);
+        around.upper = records;
+        around.weight = (key - low) * 256 / (key_of(records, by_iso) - low);
+    }
+    return around;
+}
+
+rcm_bracket rcm_rungs_around(const rcm_pipe *pipe, const uint8_t *ladder, int32_t level) {
+    return bracket(ladder + RCM_LADDER_BYTES, ladder[RCM_LADDER_RUNG_COUNT],
+                   rcm_rung_bytes(pipe->program, pipe->scale_count), false, level);
+}
+
+int32_t rcm_at_iso(const uint8_t *records, int count, int size, int field, uint32_t iso) {
+    const rcm_bracket around = bracket(records, count, size, true, rcm_log2(iso));
+    return rcm_mix(rcm_read_i16(around.lower + field), rcm_read_i16(around.upper + field),
+                   around.weight);
+}
+
+static const uint8_t *ladder_of(const rcm_pipe *pipe, int kind) {
+    return rcm_follow(pipe->image, pipe->program + RCM_PROGRAM_LADDERS + 4 * kind);
+}
+
+static int32_t strengthen(int32_t level, uint32_t strength) {
+    if (level == RCM_SILENT || !strength) {
+        return RCM_SILENT;
+    }
+    return rcm_clamp(level + rcm_log2(strength) - 16 * RCM_OCTAVE, RCM_SILENT, RCM_MAX_LEVEL);
+}
+
+void rcm_steer_to_level(const rcm_pipe *pipe, const rcm_controls *controls, int ladder,
+                        int32_t level, rcm_steering *steering) {
+    steering->ladder = ladder_of(pipe, ladder);
+    for (int other = 0; !steering->ladder; other++) {
+        steering->ladder = ladder_of(pipe, other);
+    }
+    steering->features = NULL;
+    steering->level = rcm_clamp(level, RCM_SILENT, RCM_MAX_LEVEL);
+    steering->luma = strengthen(steering->level, (uint32_t)controls->strength * controls->luma);
+    steering->chroma = strengthen(steering->level, (uint32_t)controls->strength * controls->chroma);
+}
+
+#if RCM_WITH_MEASURE
+static int steer_by_measurement(const rcm_pipe *pipe, const rcm_controls *controls,
+                                rcm_steering *steering) {
+    const uint8_t *estimator = rcm_follow(pipe->image, pipe->program + RCM_PROGRAM_ESTIMATOR);
+    if (!controls->measured) {
+        return RCM_E_ARGUMENT;
+    }
+    if (!estimator) {
+        return RCM_E_NO_LADDER;
+    }
+    if (!controls->measured->present[pipe->chroma]) {
+        rcm_steer_to_level(pipe, controls, RCM_LADDER_SIGMA, RCM_SILENT, steering);
+        return RCM_OK;
+    }
+    const int16_t *features = controls->measured->features[pipe->chroma];
+    rcm_last_layer last;
+    rcm_run_hidden_layers(estimator, features, &last);
+    const int ladder = rcm_network_output(&last, 0) > 0 ? RCM_LADDER_SIGMA : RCM_LADDER_CAMERA;
+    rcm_steer_to_level(pipe, controls, ladder, rcm_network_output(&last, 1), steering);
+    steering->features = features;
+    return RCM_OK;
+}
+#endif
+
+int rcm_steer(const rcm_pipe *pipe, const rcm_controls *controls, rcm_steering *steering) {
+    int32_t level = RCM_SILENT;
+    if (controls->source == RCM_FROM_SIGMA) {
+        /* Cb and Cr have 1.5 times the noise that the opponent planes of noisy RGB have. */
+        if (controls->sigma) {
+            level = rcm_log2(controls->sigma * (pipe->chroma ? 3u : 2u)) - 9 * RCM_OCTAVE;
+        }
+        rcm_steer_to_level(pipe, controls, RCM_LADDER_SIGMA, level, steering);
+        return RCM_OK;
+    }
+    if (controls->source == RCM_FROM_ISO) {
+        const uint8_t *ladder = ladder_of(pipe, RCM_LADDER_ISO);
+        if (!ladder) {
+            return RCM_E_NO_LADDER;
+        }
+        level = rcm_at_iso(ladder + RCM_LADDER_BYTES, ladder[RCM_LADDER_RUNG_COUNT],
+                           rcm_rung_bytes(pipe->program, pipe->scale_count), RCM_RUNG_LEVEL,
+                           controls->iso);
+        rcm_steer_to_level(pipe, controls, RCM_LADDER_ISO, level, steering);
+        return RCM_OK;
+    }
+#if RCM_WITH_MEASURE
+    if (controls->source == RCM_FROM_MEASURED) {
+        return steer_by_measurement(pipe, controls, steering);
+    }
+#endif
+    return controls->source == RCM_FROM_MEASURED ? RCM_E_UNSUPPORTED : RCM_E_ARGUMENT;
+}
+
+#if RCM_WITH_GAIN
+/* Yields the program's scales in turn. */
+typedef struct {
+    rcm_bracket around;
+    int first, next;
+#if RCM_WITH_MEASURE
+    rcm_last_layer steering;
+#endif
+} scale_reader;
+
+static void open_scales(const rcm_pipe *pipe, const rcm_steering *steering, scale_reader *reader) {
+    reader->around = rcm_rungs_around(pipe, steering->ladder, steering->level);
+    reader->first = rcm_rung_bytes(pipe->program, 0);
+    reader->next = 0;
+#if RCM_WITH_MEASURE
+    const uint8_t *network = rcm_follow(pipe->image, steering->ladder + RCM_LADDER_STEERING);
+    reader->steering.layer = NULL;
+    if (network && steering->features) {
+        rcm_run_hidden_layers(network, steering->features, &reader->steering);
+    }
+#endif
+}
+
+static int16_t next_scale(scale_reader *reader) {
+    const int at = reader->first + reader->next;
+    int32_t scale = rcm_mix(16 * (reader->around.lower[at] - 128),
+                            16 * (reader->around.upper[at] - 128), reader->around.weight);
+#if RCM_WITH_MEASURE
+    if (reader->steering.layer) {
+        scale += rcm_network_output(&reader->steering, reader->next);
+    }
+#endif
+    reader->next++;
+    return (int16_t)rcm_clamp(scale, -RCM_MAX_LEVEL, RCM_MAX_LEVEL);
+}
+#endif
+
+/* Noise under half a level is less than 8-bit opponent planes would add by rounding. */
+static bool negligible(const rcm_pipe *pipe, int32_t level) {
+    return level <= (pipe->wide ? RCM_SILENT : -RCM_OCTAVE);
+}
+
+void rcm_pipe_start(rcm_pipe *pipe, const rcm_steering *steering) {
+    pipe->rows = pipe->ticks = 0;
+    pipe->bypass = (pipe->chroma || negligible(pipe, steering->luma)) &&
+                   (pipe->planes == RCM_GRAY_PLANES || negligible(pipe, steering->chroma));
+    rcm_stage_setup setup = {steering, NULL, 0, 0};
+    rcm_traits traits = {0};
+#if RCM_WITH_GAIN
+    int16_t scales[RCM_MAX_STAGE_SCALES];
+    scale_reader reader;
+    open_scales(pipe, steering, &reader);
+    setup.scales = scales;
+#endif
+    for (; setup.number < pipe->program[RCM_PROGRAM_STAGE_COUNT]; setup.number++) {
+        rcm_step *step = &pipe->steps[setup.number];
+        const rcm_stage_class *kind = rcm_class_of(step->record);
+        rcm_describe(step->record, pipe->planes, &traits);
+        setup.table_bytes = traits.table_bytes;
+#if RCM_WITH_GAIN
+        for (int n = 0; n < traits.scales; n++) {
+            scales[n] = next_scale(&reader);
+        }
+#endif
+        /* A chroma pipe has no colours to finish, and only gain stages look at its guide. */
+        const bool useless = pipe->chroma && (traits.final || (!pipe->wide && traits.planes == 1));
+        step->active =
+            !pipe->bypass && !useless && (!kind->prepare || kind->prepare(pipe, step, &setup));
+    }
+}

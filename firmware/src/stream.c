@@ -1,0 +1,117 @@
+/* A frame's life: start, push, flush and pull. */
+#include "bayer.h"
+#include "context.h"
+
+rcm_controls rcm_default_controls(void) {
+    return (rcm_controls){.strength = RCM_ONE, .luma = RCM_ONE, .chroma = RCM_ONE};
+}
+
+static int steer_pipe(const rcm_context *context, int pipe, const rcm_controls *controls,
+                      rcm_steering *steering) {
+#if RCM_WITH_BAYER
+    if (rcm_is_bayer(context->format)) {
+        return rcm_bayer_start(context->pipes, controls, context->bits, steering);
+    }
+#endif
+    return rcm_steer(&context->pipes[pipe], controls, steering);
+}
+
+int rcm_start(rcm_context *context, const rcm_controls *controls) {
+    if (!rcm_is_ready(context) || !controls ||
+        controls->grain > (context->pipes->kept ? RCM_ONE : 0)) {
+        return RCM_E_ARGUMENT;
+    }
+    rcm_steering steering[RCM_MAX_PIPES];
+    for (int n = 0; n < rcm_pipe_count(context); n++) {
+        const int error = steer_pipe(context, n, controls, &steering[n]);
+        if (error) {
+            return error;
+        }
+    }
+    for (int n = 0; n < rcm_pipe_count(context); n++) {
+        rcm_pipe_start(&context->pipes[n], &steering[n]);
+    }
+#if RCM_WITH_MEASURE
+    rcm_reset_statistics(context);
+#endif
+    context->pipes->grain = controls->grain;
+    context->pushed = context->pulled = 0;
+    context->phase = RCM_RUNNING;
+    return RCM_OK;
+}
+
+static bool has_planes(const rcm_context *context, int y, const void *luma, const void *cb,
+                       const void *cr) {
+    const bool chroma_due = rcm_is_planar(context->format) && y % 2 == 0;
+    return luma && (!chroma_due || (cb && (cr || context->format != RCM_I420)));
+}
+
+int rcm_push_planar(rcm_context *context, const void *luma, const void *cb, const void *cr) {
+    if (!rcm_is_ready(context) || !has_planes(context, context->pushed, luma, cb, cr)) {
+        return RCM_E_ARGUMENT;
+    }
+    const int y = context->pushed;
+    if (context->phase != RCM_RUNNING || y - context->pulled > context->latency ||
+        y == RCM_MAX_LINES) {
+        return RCM_E_ORDER;
+    }
+    const uint8_t *const line[3] = {luma, cb, cr};
+#if RCM_WITH_MEASURE
+    rcm_measure_line(context, line, y);
+#endif
+    rcm_unpack_line(context, line, y, context->pipes->bypass);
+    context->pushed++;
+    for (int n = 0; n < rcm_pipe_count(context); n++) {
+        /* Chroma arrives with the first line of its two; a mosaic's row ends with the second. */
+        if (!rcm_row_shift(context->format, n) || y % 2 == rcm_is_bayer(context->format)) {
+            context->pipes[n].rows++;
+            rcm_pipe_tick(&context->pipes[n]);
+        }
+    }
+    return RCM_OK;
+}
+
+int rcm_pull_planar(rcm_context *context, void *luma, void *cb, void *cr) {
+    if (!rcm_is_ready(context)) {
+        return RCM_E_ARGUMENT;
+    }
+    if (context->phase == RCM_IDLE) {
+        return RCM_E_ORDER;
+    }
+    const int y = context->pulled;
+    if (context->pushed - y <= (context->phase == RCM_FLUSHED ? 0 : context->latency)) {
+        return 0;
+    }
+    if (!has_planes(context, y, luma, cb, cr)) {
+        return RCM_E_ARGUMENT;
+    }
+    for (int n = 0; n < rcm_pipe_count(context); n++) {
+        rcm_pipe *pipe = &context->pipes[n];
+        while (pipe->ticks <= (y >> rcm_row_shift(context->format, n)) + pipe->lag) {
+            rcm_pipe_tick(pipe);
+        }
+    }
+    uint8_t *const line[3] = {luma, cb, cr};
+    rcm_pack_line(context, line, y, context->pipes->bypass);
+    context->pulled++;
+    return 1;
+}
+
+int rcm_push(rcm_context *context, const void *line) {
+    return rcm_push_planar(context, line, NULL, NULL);
+}
+
+int rcm_pull(rcm_context *context, void *line) {
+    return rcm_pull_planar(context, line, NULL, NULL);
+}
+
+int rcm_flush(rcm_context *context) {
+    if (!rcm_is_ready(context)) {
+        return RCM_E_ARGUMENT;
+    }
+    if (context->phase != RCM_RUNNING || (rcm_is_bayer(context->format) && context->pushed % 2)) {
+        return RCM_E_ORDER;
+    }
+    context->phase = RCM_FLUSHED;
+    return RCM_OK;
+}

@@ -1,0 +1,88 @@
+"""Runs a program's stages over whole planes: integer planes exactly, floating-point ones as the twin."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from rcm.model import means
+from rcm.model.fixed import Array, shift_even
+from rcm.model.program import Program
+from rcm.model.stage import Stage, Tables, members
+from rcm.model.steering import Steering, tables_at
+
+
+@dataclass(frozen=True)
+class Cascade:
+    program: Program
+    steering: Steering
+    nearest_level: bool = False
+    weighted: bool = False  # twins are combined by reliability; the float twin alone does this
+    clip_points: tuple[int, int] = (0, 255 << 6)
+    watch: Callable[[int, list[Array]], None] | None = None  # sees the planes after each stage
+
+    def run(self, planes: list[Array], final: bool) -> list[Array]:
+        """Runs either the stages on opponent planes or the final ones on colours."""
+        planes = list(planes)
+        twins: dict[int, Array] = {}
+        deviations: dict[tuple[int, bool], Array] = {}
+        for number, stage in enumerate(self.program.stages):
+            if stage.final != final:
+                continue
+            if isinstance(stage, means.Fork):
+                twins |= {plane: planes[plane] for plane in members(stage.planes)}
+            elif isinstance(stage, means.Average):
+                for plane in members(stage.planes):
+                    pair = [planes[plane], twins.pop(plane)]
+                    spreads = [deviations.pop((plane, twin), None) for twin in (False, True)]
+                    planes[plane] = self._combine(number, pair, spreads)
+            elif tables := self._means_tables(number, stage):
+                _look_up(stage, tables, planes, twins, deviations if self.weighted else None)
+            if self.watch:
+                self.watch(number, planes)
+        return planes
+
+    def _means_tables(self, number: int, stage: Stage) -> Tables | None:
+        luma, chroma = self.steering.luma, self.steering.chroma
+        level = min(luma, chroma)
+        if isinstance(stage, means.Triple | means.Plane):
+            level = luma if stage.planes == 1 else chroma
+        return tables_at(self.steering.ladder, number, level, self.nearest_level)
+
+    def _combine(self, number: int, pair: list[Array], spreads: list[Array | None]) -> Array:
+        known = [spread for spread in spreads if spread is not None]
+        if known:
+            prior = self.steering.ladder.rungs[0].tables[number]["prior"]
+            return means.combine_by_reliability(pair, known, prior)
+        total = pair[0] + pair[1]
+        return total / 2 if total.dtype.kind == "f" else shift_even(total, 1)
+
+
+def can_weigh(program: Program) -> bool:
+    """Whether the program has twins, and the tables to combine them by reliability."""
+    rungs = [rung for ladder in program.ladders for rung in ladder.rungs]
+    return all(any("prior" in tables for tables in rung.tables) for rung in rungs)
+
+
+def _look_up(
+    stage: Stage,
+    tables: Tables,
+    planes: list[Array],
+    twins: dict[int, Array],
+    deviations: dict[tuple[int, bool], Array] | None,
+) -> None:
+    corrections = tables["corrections"]
+    if isinstance(stage, means.Rgb):
+        planes[:] = [
+            means.correct(colour, corrections[n], means.rgb_cells(stage, tables, planes, n))
+            for n, colour in enumerate(planes)
+        ]
+    elif isinstance(stage, means.Plane):
+        for n in members(stage.planes):
+            cells = means.plane_cells(stage, tables, planes[n])
+            planes[n] = means.correct(planes[n], corrections, cells)
+    elif isinstance(stage, means.Triple):
+        for n in members(stage.planes):
+            for twin, group in ((False, planes), (True, twins))[: 1 + (n in twins)]:
+                cells = means.triple_cells(stage, tables, group[n], twin)
+                group[n] = means.correct(group[n], corrections, cells)
+                if deviations is not None and "deviations" in tables:
+                    deviations[n, twin] = tables["deviations"][cells]

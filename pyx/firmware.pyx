@@ -1,0 +1,243 @@
+# cython: boundscheck=False, wraparound=False
+"""The binding to the C library. It adds no arithmetic, and releases the GIL around every loop."""
+
+from libc.stddef cimport ptrdiff_t
+from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t
+from libc.stdlib cimport free, malloc
+from libc.string cimport memcpy, memset
+
+from rcm.model.errors import RcmError
+
+
+cdef extern from "rcm.h" nogil:
+    enum: RCM_E_MEMORY
+
+    ctypedef struct rcm_tables:
+        pass
+    ctypedef struct rcm_context:
+        pass
+    ctypedef struct rcm_config:
+        uint32_t width, format, bits, flags
+    ctypedef struct rcm_needs:
+        size_t memory
+        uint32_t latency
+    ctypedef struct rcm_noise:
+        int16_t features[2][48]
+        uint8_t present[2]
+    ctypedef struct rcm_controls:
+        uint32_t source, iso, shot, read
+        const rcm_noise *measured
+        uint16_t sigma, black, strength, luma, chroma, grain
+    ctypedef struct rcm_frame:
+        void *planes[3]
+        ptrdiff_t strides[3]
+        uint32_t height
+
+    const char *rcm_error_text(int)
+    int rcm_tables_ram(const void *, size_t, size_t *)
+    int rcm_tables_open(rcm_tables *, const void *, size_t, void *, size_t)
+    int rcm_query(const rcm_tables *, const rcm_config *, rcm_needs *)
+    int rcm_init(rcm_context **, const rcm_tables *, const rcm_config *, void *, size_t)
+    const char *rcm_isa(const rcm_context *)
+    int rcm_start(rcm_context *, const rcm_controls *)
+    int rcm_push_planar(rcm_context *, const void *, const void *, const void *)
+    int rcm_pull_planar(rcm_context *, void *, void *, void *)
+    int rcm_flush(rcm_context *)
+    int rcm_get_noise(const rcm_context *, rcm_noise *)
+    int rcm_measure_frame(rcm_context *, const rcm_frame *, rcm_noise *)
+
+
+class FirmwareError(RcmError):
+    """The C library refused a call. `code` is its rcm_error."""
+
+    def __init__(self, code, detail=""):
+        super().__init__(rcm_error_text(code).decode() + detail)
+        self.code = code
+
+
+cdef int checked(int status) except -1:
+    if status < 0:
+        raise FirmwareError(status)
+    return status
+
+
+cdef void *allocate(size_t size) except NULL:
+    cdef void *memory = malloc(size or 1)
+    if not memory:
+        raise MemoryError
+    return memory
+
+
+cdef class Tables:
+    """An opened blob. `ram` is what unpacking it took."""
+
+    cdef rcm_tables opened
+    cdef bytes blob
+    cdef void *memory
+    cdef readonly size_t ram
+
+    def __cinit__(self, bytes blob not None):
+        cdef const char *data = blob
+        cdef size_t size = len(blob)
+        cdef int status
+        self.blob = blob
+        with nogil:
+            status = rcm_tables_ram(data, size, &self.ram)
+        checked(status)
+        self.memory = allocate(self.ram)
+        with nogil:
+            status = rcm_tables_open(&self.opened, data, size, self.memory, self.ram)
+        checked(status)
+
+    def __dealloc__(self):
+        free(self.memory)
+
+    def needs(self, width, form, flags):
+        """Bytes of memory and lines of latency for a context."""
+        cdef rcm_config config = rcm_config(width, form.packing, form.bits, flags)
+        cdef rcm_needs needs
+        checked(rcm_query(&self.opened, &config, &needs))
+        return needs.memory, needs.latency
+
+
+cdef rcm_frame frame_of(planes, shapes) except *:
+    """Checks the planes against the shapes, since C cannot. The caller keeps them alive."""
+    cdef rcm_frame frame
+    cdef const uint8_t[:, :] view
+    memset(&frame, 0, sizeof(frame))
+    for n, (plane, shape) in enumerate(zip(planes, shapes, strict=True)):
+        view = plane
+        if plane.shape != shape or 0 in shape or (view.strides[1] != 1 and view.shape[1] > 1):
+            raise RcmError(f"plane {n} must be {shape[0]} lines of {shape[1]} adjacent bytes")
+        frame.planes[n] = <void *>&view[0, 0]
+        frame.strides[n] = view.strides[0]
+    frame.height = shapes[0][0]
+    return frame
+
+
+cdef inline uint8_t *line_of(const rcm_frame *frame, int plane, int y) noexcept nogil:
+    if not frame.planes[plane]:
+        return NULL
+    return <uint8_t *>frame.planes[plane] + frame.strides[plane] * (y >> 1 if plane else y)
+
+
+cdef list features_of(rcm_noise *noise, int pipes):
+    return [list(noise.features[n]) if noise.present[n] else None for n in range(pipes)]
+
+
+cdef class Context:
+    """One stream of frames. Frames and lines are lists of uint8 arrays, one a plane in memory."""
+
+    cdef rcm_context *context
+    cdef void *arena
+    cdef Tables tables
+    cdef object form
+    cdef int width
+    cdef readonly size_t memory
+    cdef readonly int latency
+
+    def __cinit__(self, Tables tables not None, width, form, flags, memory=None):
+        cdef rcm_config config = rcm_config(width, form.packing, form.bits, flags)
+        self.tables, self.form, self.width = tables, form, width
+        self.memory, self.latency = tables.needs(width, form, flags)
+        cdef size_t size = self.memory if memory is None else min(memory, self.memory)
+        self.arena = allocate(size)
+        cdef int status = rcm_init(&self.context, &tables.opened, &config, self.arena, size)
+        if status == RCM_E_MEMORY:
+            raise FirmwareError(status, f": {size} bytes, where {self.memory} are needed")
+        checked(status)
+
+    def __dealloc__(self):
+        free(self.arena)
+
+    @property
+    def isa(self):
+        return rcm_isa(self.context).decode()
+
+    cdef rcm_frame _frame(self, planes) except *:
+        return frame_of(planes, self.form.plane_shapes(self.width, len(planes[0])))
+
+    cdef rcm_frame _line(self, planes) except *:
+        shapes = self.form.plane_shapes(self.width, 1)
+        return frame_of([plane.reshape(1, -1) for plane in planes], shapes[: len(planes)])
+
+    def start(self, controls):
+        cdef rcm_noise noise
+        cdef int status
+        memset(&noise, 0, sizeof(noise))
+        for pipe, features in enumerate(controls.measured[:2]):
+            noise.present[pipe] = features is not None
+            for n, feature in enumerate(() if features is None else features[:48]):
+                noise.features[pipe][n] = feature
+        cdef rcm_controls values = rcm_controls(
+            source=controls.source, iso=controls.iso, shot=controls.shot, read=controls.read,
+            measured=&noise, sigma=controls.sigma, black=controls.black, grain=controls.grain,
+            strength=controls.strength, luma=controls.luma, chroma=controls.chroma)
+        with nogil:
+            status = rcm_start(self.context, &values)
+        checked(status)
+
+    def push(self, planes):
+        cdef rcm_frame line = self._line(planes)
+        cdef int status
+        with nogil:
+            status = rcm_push_planar(self.context, line.planes[0], line.planes[1], line.planes[2])
+        checked(status)
+
+    def pull(self, planes):
+        """Whether a line was written into the planes."""
+        cdef rcm_frame line = self._line(planes)
+        cdef int status
+        with nogil:
+            status = rcm_pull_planar(self.context, line.planes[0], line.planes[1], line.planes[2])
+        return bool(checked(status))
+
+    def flush(self):
+        checked(rcm_flush(self.context))
+
+    def noise(self):
+        """Each pipe's features in the frame just flushed."""
+        cdef rcm_noise noise
+        checked(rcm_get_noise(self.context, &noise))
+        return features_of(&noise, 1 + self.form.is_yuv)
+
+    def measure(self, planes):
+        cdef rcm_frame frame = self._frame(planes)
+        cdef rcm_noise noise
+        cdef int status
+        with nogil:
+            status = rcm_measure_frame(self.context, &frame, &noise)
+        checked(status)
+        return features_of(&noise, 1 + self.form.is_yuv)
+
+    def filter_tile(self, controls, tile, interior, int top, int left, int width):
+        """Filters `tile` as a frame, and writes the part at an even (top, left) to `interior`."""
+        cdef rcm_frame source = self._frame(tile)
+        shapes = self.form.plane_shapes(width, len(interior[0]))
+        cdef rcm_frame target = frame_of(interior, shapes)
+        cdef int bottom = top + target.height, planes = len(shapes), pushed = 0, y = 0, n, status = 0
+        if min(top, left) < 0 or (top | left) & 1 or left + width > self.width or bottom > source.height:
+            raise RcmError("the interior must lie within the tile, at even coordinates")
+        cdef size_t[3] skip, keep
+        for n in range(planes):
+            skip[n], keep[n] = self.form.plane_shapes(left, 1)[n][1], shapes[n][1]
+        cdef size_t line_bytes = tile[0].shape[1] + 1
+        self.start(controls)
+        cdef uint8_t *spare = <uint8_t *>allocate(3 * line_bytes)
+        with nogil:
+            while y < bottom and status >= 0:
+                if pushed < <int>source.height:
+                    status = rcm_push_planar(self.context, line_of(&source, 0, pushed),
+                                             line_of(&source, 1, pushed), line_of(&source, 2, pushed))
+                elif pushed == <int>source.height:
+                    status = rcm_flush(self.context)
+                pushed += 1
+                if y >= top and width == self.width:
+                    y += rcm_pull_planar(self.context, line_of(&target, 0, y - top),
+                                         line_of(&target, 1, y - top), line_of(&target, 2, y - top))
+                elif rcm_pull_planar(self.context, spare, spare + line_bytes, spare + 2 * line_bytes):
+                    for n in range(0 if y < top else 1 if y & 1 else planes):
+                        memcpy(line_of(&target, n, y - top), spare + n * line_bytes + skip[n], keep[n])
+                    y += 1
+        free(spare)
+        checked(status)

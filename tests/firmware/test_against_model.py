@@ -1,0 +1,76 @@
+"""The firmware, on each instruction set, gives the model's bytes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import rcm
+from rcm.engine import FORMATS, PRESETS, LoadedTables, load_tables
+from rcm.engine.tiles import TiledFilter
+from rcm.model.frame import Flag, Model
+from rcm.model.steering import Controls, Source
+from rcm.native import firmware
+from support import noisy_photograph
+from support.random_tables import random_controls, random_frame, random_table_set
+
+
+def assert_engines_agree(tables, form, width, frame, flags, controls, threads=1):
+    model = Model(tables.table_set, form, width, flags)
+    blind = controls.source == Source.MEASURED
+    if blind:
+        controls = replace(controls, measured=model.measure(frame))
+    expected = model.denoise(frame, controls)
+    for isa in (Flag(0), Flag.PLAIN_C):
+        if blind:
+            gauge = firmware.Context(tables.native, width, form, flags | isa | Flag.MEASURE)
+            np.testing.assert_equal(model.features_from(gauge.measure(frame)), controls.measured)
+        engine = TiledFilter(tables, form, width, len(frame[0]), flags | isa, threads)
+        for _ in range(2):  # the second frame finds the first one's leavings
+            for got, wanted in zip(engine.denoise(frame, controls), expected, strict=True):
+                np.testing.assert_array_equal(got, wanted, f"{form} {flags | isa!r} {controls}")
+
+
+def random_flags(rng, form):
+    flags = Flag.GRAIN | rng.integers(2) * Flag.NEAREST_LEVEL
+    if form.is_bayer:
+        return Flag(int(flags | rng.integers(2) * Flag.REPAIR_DEFECTS))
+    return Flag(int(flags | (not form.is_rgb) * rng.integers(2) * Flag.LIMITED_RANGE))
+
+
+@pytest.mark.parametrize("wide", [False, True], ids=["means", "gain"])
+@pytest.mark.parametrize("seed", range(40))
+def test_random_tables_formats_and_controls(seed, wide):
+    rng = np.random.default_rng(seed)
+    tables = LoadedTables(random_table_set(rng, wide))
+    forms = [form for form in FORMATS.values() if not form.is_bayer and (wide or form.bits == 8)]
+    mosaics = [form for form in FORMATS.values() if form.is_bayer and wide]
+    for form in [*rng.choice(forms, 6), *rng.choice(mosaics, 2 * wide)]:
+        width, height = (int(2 ** rng.uniform(0, 7.2)) << form.is_bayer for _ in range(2))
+        frame, controls = random_frame(rng, form, width, height), random_controls(rng, form)
+        threads = int(rng.integers(1, 4))
+        assert_engines_agree(tables, form, width, frame, random_flags(rng, form), controls, threads)
+
+
+@pytest.mark.parametrize("name", ["GREY", "RGB24"])
+@pytest.mark.parametrize("preset", PRESETS)
+def test_every_small_size(preset, name):
+    rng, form = np.random.default_rng(0), FORMATS[name]
+    sizes = [(width, height) for width in range(1, 8) for height in range(1, 8)]
+    sizes += [(width, 2) for width in range(8, 67)] + [(3, height) for height in range(8, 24)]
+    for width, height in sizes:
+        frame = random_frame(rng, form, width, height)
+        controls = Controls(sigma=25 * 256)
+        assert_engines_agree(load_tables(preset), form, width, frame, Flag(0), controls)
+
+
+@pytest.mark.parametrize("sigma", [None, 7.3, 25])
+@pytest.mark.parametrize("scene", ["astronaut", "camera"])
+@pytest.mark.parametrize("preset", PRESETS)
+def test_photographs(preset, scene, sigma, monkeypatch):
+    noisy, _ = noisy_photograph(scene, 150, 171)
+    expected = rcm.denoise(noisy, preset=preset, sigma=sigma, engine="model")
+    assert not np.array_equal(expected, noisy)
+    for isa in ("", "scalar"):
+        monkeypatch.setenv("RCM_ISA", isa)
+        np.testing.assert_array_equal(rcm.denoise(noisy, preset=preset, sigma=sigma), expected)

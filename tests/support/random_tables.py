@@ -1,0 +1,120 @@
+"""Random but valid table sets and frames, for comparing engines."""
+
+import numpy as np
+
+from rcm.model.means import Average, Fork, Plane, Rgb, Triple
+from rcm.model.program import Ladder, Layout, Noise, Program, Rung, SensorPoint, TableSet
+from rcm.model.steering import Controls, Source
+
+
+def _offset(rng):
+    reach = rng.choice([1, 2, 4, 16], p=[0.4, 0.3, 0.2, 0.1])
+    while True:
+        dy, dx = int(rng.integers(0, reach + 1)), int(rng.integers(-reach, reach + 1))
+        if dy > 0 or dx > 0:
+            return dy, dx
+
+
+def _lookup_shape(rng):
+    return int(rng.choice([0, 2, 4, 8, 14, 14, 15, 30, 40])), int(rng.choice([0, 0, 0, 1, 3, 8]))
+
+
+def _means_stages(rng, layout):
+    def mask():
+        return int(rng.choice([1, 1, 6, 6, 2, 4])) if layout == Layout.COLOUR else 1
+
+    def triples():
+        return [Triple(mask(), *_lookup_shape(rng), *_offset(rng)) for _ in range(rng.integers(3))]
+
+    stages = triples()
+    for _ in range(rng.integers(3)):
+        forked = mask()
+        stages += [Fork(forked), *triples(), Average(forked)]
+        stages += [Plane(mask(), *_lookup_shape(rng), int(rng.integers(1, 6)))]
+    if layout == Layout.COLOUR and rng.random() < 0.5:
+        stages.append(Rgb(*_lookup_shape(rng)))
+    return stages
+
+
+def _compander(rng, last_bin, regular):
+    if not regular or last_bin % 2:
+        return rng.integers(0, last_bin + 1, 511)
+    edges = np.sort(rng.integers(0, rng.choice([20, 256]), last_bin // 2))
+    differences = np.arange(-255, 256)
+    return last_bin // 2 + np.sign(differences) * np.searchsorted(edges, np.abs(differences))
+
+
+def _tables(rng, stage, regular):
+    """Regular tables have the symmetries that the vector kernels' fast paths look for."""
+    spread = rng.choice([6, 128])
+    tables = {name: rng.integers(0, 256, shape) for name, shape in stage.table_shapes().items()}
+    if "compander" in tables:
+        tables["compander"] = _compander(rng, stage.last_bin, regular)
+        signed = rng.integers(-spread, spread, tables["corrections"].shape)
+        odd = np.trunc((signed - signed[..., ::-1, ::-1]) / 2)
+        tables["corrections"] = 128 + (odd if regular else signed)
+    if "thresholds" in tables:
+        tables["thresholds"].sort()
+    return {name: table.astype(np.uint8) for name, table in tables.items()}
+
+
+def _ladder(rng, stages, noise, layout):
+    regular = rng.random(len(stages)) < 0.8
+    scale_count = sum(stage.scale_count() for stage in stages)
+    spread = rng.choice([16, 16, 128])
+    rungs = [
+        Rung(
+            int(level),
+            [_tables(rng, *pair) for pair in zip(stages, regular, strict=True)],
+            rng.integers(128 - spread, 128 + spread, scale_count).astype(np.uint8),
+            100 << number if noise == Noise.ISO else 0,
+        )
+        for number, level in enumerate(np.sort(rng.choice(1500, rng.integers(1, 4), False)))
+    ]
+    return Ladder(noise, rungs)
+
+
+def random_table_set(rng, wide):
+    programs = []
+    for layout in list(Layout)[: 3 if wide else 2]:
+        stages = _means_stages(rng, layout)
+        ladders = [_ladder(rng, stages, noise, layout) for noise in Noise]
+        sensor = [SensorPoint(100 << n, *rng.integers(-1000, 5000, 2).tolist()) for n in range(3)]
+        programs.append(Program(layout, stages, ladders, None, sensor if layout == 4 else ()))
+    return TableSet("random", programs)
+
+
+def random_frame(rng, form, width, height):
+    """Noise of any size, extremes, or a noisy ramp; unused high bits are sometimes set."""
+    kind, white = rng.integers(4), (1 << form.bits) - 1
+    frame = []
+    for lines, size in form.plane_shapes(width, height):
+        shape = (lines, size // np.dtype(form.sample_type).itemsize)
+        if kind == 0:
+            samples = rng.integers(0, 256 if form.bits == 8 else 65536, shape)
+        elif kind == 1:
+            samples = rng.integers(0, 2, shape) * white
+        else:
+            ramp = np.add.outer(*(np.linspace(0, rng.random(), length) for length in shape))
+            samples = white * np.clip(ramp + rng.normal(0, rng.random() / 10, shape), 0, 1)
+        frame.append(samples.astype(form.sample_type).view(np.uint8))
+    return frame
+
+
+def random_controls(rng, form):
+    def strength():
+        return int(rng.choice([256] * 6 + [0, 1, 100, 700, 65535]))
+
+    sources = [Source.SIGMA, Source.ISO, Source.SENSOR if form.is_bayer else Source.SIGMA]
+    return Controls(
+        source=Source(rng.choice(sources)),
+        sigma=int(2 ** rng.uniform(6, 16)),
+        iso=int(2 ** rng.uniform(6, 9)),
+        shot=int(2 ** rng.uniform(0, 32)),
+        read=int(2 ** rng.uniform(0, 32)),
+        black=int(rng.integers(1 << form.bits) >> rng.integers(6)),
+        strength=strength(),
+        luma=strength(),
+        chroma=strength(),
+        grain=int(rng.choice([0, 0, 77, 256])),
+    )

@@ -1,0 +1,101 @@
+"""Whole frames of one size and format, through any engine."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rcm.engine.library import LoadedTables, load_tables
+from rcm.engine.settings import Settings
+from rcm.engine.tiles import TiledFilter
+from rcm.model.errors import RcmError, UsageError
+from rcm.model.fixed import Array
+from rcm.model.formats import FORMATS, Format
+from rcm.model.frame import Flag, Model
+from rcm.model.steering import Source
+from rcm.native import firmware
+
+MAX_WIDTH = 65536  # the firmware's
+
+
+def find_format(name: str | Format) -> Format:
+    if isinstance(name, Format):
+        return name
+    if str(name).upper() not in FORMATS:
+        common = ", ".join(each for each, form in FORMATS.items() if not form.is_bayer)
+        raise UsageError(f"there is no format {name!r}; use {common}, or SRGGB10 and the like")
+    return FORMATS[name.upper()]
+
+
+def checked_model(
+    tables: LoadedTables, form: Format, width: int, settings: Settings, limited_range: bool
+) -> Model:
+    """The model for these settings. It refuses, in full words, what the firmware would refuse."""
+    if not (isinstance(width, int | np.integer) and 1 <= width <= MAX_WIDTH):
+        raise RcmError(f"a line must have 1 to {MAX_WIDTH} pixels, not {width!r}")
+    if limited_range and (form.is_rgb or form.is_bayer):
+        raise UsageError("only gray and YUV formats can have limited range")
+    if settings.repair_defects and not form.is_bayer:
+        raise UsageError("defective pixels can be repaired in Bayer formats only")
+    if form.is_bayer and settings.black >= 1 << form.bits:
+        raise UsageError(f"black level {settings.black} does not fit {form.bits} bits; lower it")
+    floating, weighted = settings.engine.startswith("float"), settings.engine == "float-weighted"
+    model = Model(tables.table_set, form, width, settings.flags(limited_range), floating, weighted)
+    model.check(settings.controls())
+    return model
+
+
+def active_isa() -> str:
+    """The kernels that the firmware engine uses here."""
+    context = firmware.Context(load_tables("tiny").native, 1, FORMATS["GREY"], Settings().flags())
+    return str(context.isa)
+
+
+class Denoiser:
+    """Frames are lists of uint8 planes, shaped as `Format.plane_shapes` says; rows may be strided."""
+
+    def __init__(
+        self,
+        format: str | Format,
+        width: int,
+        height: int,
+        settings: Settings,
+        limited_range: bool = False,
+    ) -> None:
+        self.form, self.width, self.height = find_format(format), width, height
+        self.settings = settings
+        self.tables = load_tables(settings.preset, settings.tables)
+        self._flags = settings.flags(limited_range)
+        # A mosaic is filtered in whole quads, so an odd edge is mirrored out by one.
+        self._padding = (height % 2, width % 2) if self.form.is_bayer else (0, 0)
+        height, width = height + self._padding[0], width + self._padding[1]
+        self._model = checked_model(self.tables, self.form, width, settings, limited_range)
+        self._gauge: firmware.Context | None = None
+        self._tiles = None
+        if settings.engine == "firmware":
+            self._tiles = TiledFilter(
+                self.tables, self.form, width, height, self._flags, settings.threads
+            )
+
+    def measure(self, frame: Sequence[Array]) -> list[Array | None]:
+        """The noise features of each pipe."""
+        if self._tiles is None:
+            return self._model.measure(frame)
+        if self._gauge is None:
+            flags = self._flags | Flag.MEASURE | Flag.NEAREST_LEVEL
+            self._gauge = firmware.Context(self.tables.native, self.width, self.form, flags)
+        return self._model.features_from(self._gauge.measure(frame))
+
+    def __call__(self, frame: Sequence[Array]) -> list[Array]:
+        shapes = self.form.plane_shapes(self.width, self.height)
+        if [(plane.shape, plane.dtype) for plane in frame] != [(s, np.uint8) for s in shapes]:
+            raise RcmError(f"a frame must be uint8 planes of shapes {shapes}")
+        frame = [p if p.strides[1] == 1 else np.ascontiguousarray(p) for p in frame]
+        if any(self._padding):
+            padding = [(0, extra) for extra in self._padding]
+            frame = [
+                np.pad(frame[0].view(self.form.sample_type), padding, "reflect").view(np.uint8)
+            ]
+        blind = self.settings.source == Source.MEASURED
+        controls = self.settings.controls(self.measure(frame) if blind else ())
+        result = (self._tiles or self._model).denoise(frame, controls)
+        return [plane[:lines, :size] for plane, (lines, size) in zip(result, shapes, strict=True)]
