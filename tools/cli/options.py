@@ -5,9 +5,11 @@ import json
 import math
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
+
+from rcm.model.errors import UsageError
 
 PRESETS = ("tiny", "paper", "fast", "best")
 
@@ -72,6 +74,20 @@ def add_frame_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGrou
     return group
 
 
+def add_range_option(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--limited-range",
+        action="store_true",
+        help="luma runs from 16 to 235, as in most video (default: 0 to 255)",
+    )
+
+
+def check_frame_options(args: argparse.Namespace) -> None:
+    given = args.size or args.format or args.stride or getattr(args, "limited_range", False)
+    if given and not (args.size and args.format):
+        raise UsageError("a headerless file needs both --size WxH and --format F; add them")
+
+
 def add_table_options(
     parser: argparse.ArgumentParser, default: str | None = "best"
 ) -> argparse._MutuallyExclusiveGroup:
@@ -106,6 +122,14 @@ def _plain(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return str(value) if isinstance(value, Path) else value
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """The first column is set to the left and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for first, *rest in rows:
+        cells = (cell.rjust(width) for cell, width in zip(rest, widths[1:], strict=True))
+        print("  ".join((first.ljust(widths[0]), *cells)).rstrip())
 
 
 def notice(message: object) -> None:

@@ -1,4 +1,4 @@
-"""Checks a layout against a file's length, and says which layouts would fit when it does not."""
+"""Checks a layout against a file, and says which layouts would fit when it does not."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from rcm.model.errors import RcmError, UsageError
 from rcm.pictures import check_size
-from rcm.video.formats import FORMATS, FrameLayout, format_name
+from rcm.video.formats import VIDEO_FORMATS, FrameLayout, format_name
 from rcm.video.streams import STANDARD_STREAM
 
 MAX_STRIDE = 1 << 20
@@ -51,6 +51,15 @@ def check_length(source: Path, layout: FrameLayout) -> None:
         )
 
 
+def check_depth(layout: FrameLayout, frame: bytearray) -> None:
+    bits = layout.form.bits
+    if 8 < bits < 16 and (highest := int(layout.planes(frame)[0].view("<u2").max())) >> bits:
+        raise RcmError(
+            f"a sample of {highest} does not fit the {bits} bits of {layout.format}; "
+            f"use a deeper format such as Y16, or {layout.format}_MSB or {layout.format}_BE"
+        )
+
+
 def _alternatives(given: FrameLayout, length: int) -> Iterator[str]:
     """Layouts that fit: those that make the file one frame first, then those that make more."""
     strides = range(given.line_bytes, given.line_bytes + 1025)
@@ -63,7 +72,7 @@ def _alternatives(given: FrameLayout, length: int) -> Iterator[str]:
             (f"--size {width}x{height}", FrameLayout(given.format, width, height))
             for width, height in reversed(COMMON_SIZES)
         ],
-        [(f"--format {name}", replace(given, format=name, stride=None)) for name in FORMATS],
+        [(f"--format {name}", replace(given, format=name, stride=None)) for name in VIDEO_FORMATS],
     ]
     near = 2 * length // replace(given, height=2).frame_bytes
     one_tall_frame = [

@@ -1,0 +1,214 @@
+"""`rcm denoise`: its arguments, and the run through a batch."""
+
+import argparse
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
+
+from rcm.cli import options
+from rcm.cli.denoise_files import FileDenoiser
+from rcm.cli.raw_options import add_sensor_arguments
+from rcm.engine import ENGINES
+from rcm.model.errors import RcmError, UsageError
+from rcm.pictures import WRITERS, check_writable, is_picture
+from rcm.pictures.batch import Job, gather, identity, jobs_into, protect
+from rcm.raw import is_raw_file
+from rcm.video.streams import STANDARD_STREAM
+
+OUTPUT_TYPES = ("png", "jpg", "tiff", "webp", "bmp", "pnm")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs", nargs="+", type=Path, metavar="IN", help="files, folders, or - for standard input"
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        required=True,
+        metavar="OUT",
+        help="a file, whose name gives its type; a folder; or - for standard output",
+    )
+    options.add_table_options(parser).add_argument(
+        "--method", metavar="M", help="a host method in place of the firmware, such as rf or gcrf"
+    )
+    _add_controls(parser.add_argument_group("controls"))
+    _add_file_options(parser.add_argument_group("files"))
+    options.add_range_option(options.add_frame_options(parser))
+    add_sensor_arguments(parser)
+    options.add_json_option(parser)
+
+
+def _add_controls(group: argparse._ArgumentGroup) -> None:
+    amount = options.non_negative_float
+    group.add_argument(
+        "--sigma",
+        type=amount,
+        metavar="S",
+        help="deviation of white noise on the 0-255 scale (default: measure the noise)",
+    )
+    group.add_argument(
+        "--iso", type=options.positive_int, help="take the noise from the tables' ISO ladder"
+    )
+    for name, summary in (
+        ("strength", "0 changes nothing, more smooths more"),
+        ("luma-strength", "a further factor for brightness"),
+        ("chroma-strength", "a further factor for colour"),
+    ):
+        group.add_argument(
+            f"--{name}", type=amount, default=1.0, metavar="K", help=f"{summary} (default: 1)"
+        )
+    group.add_argument(
+        "--grain",
+        type=options.number(float, 0, 1),
+        default=0.0,
+        metavar="G",
+        help="share of the fine noise to keep, 0 to 1 (default: 0)",
+    )
+    group.add_argument(
+        "--nearest-level",
+        action="store_true",
+        help="use the nearest noise level's tables unblended, as firmware short of RAM does",
+    )
+    group.add_argument(
+        "--engine",
+        choices=ENGINES,
+        default="firmware",
+        help="the C library, its integer reference or the floating-point twin (default: firmware)",
+    )
+    group.add_argument(
+        "--threads", type=options.positive_int, metavar="N", help="default: one for each core"
+    )
+
+
+def _add_file_options(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--output-type",
+        choices=OUTPUT_TYPES,
+        type=str.lower,
+        help="type of the files written to a folder (default: each input's own, or png)",
+    )
+    group.add_argument("--overwrite", action="store_true", help="let an output replace its input")
+    group.add_argument(
+        "--skip-clean", action="store_true", help="copy pictures that show no noise unchanged"
+    )
+    group.add_argument(
+        "--before-after",
+        type=Path,
+        metavar="FILE",
+        help="also write the input and the result side by side",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    options.check_frame_options(args)
+    folder = _output_folder(args)
+    jobs = _plan(args, folder) if folder else [Job(args.inputs[0], Path(args.output))]
+    _check_outputs(args, jobs)
+    denoise_file = FileDenoiser(args)
+    if folder:
+        _make_folder(folder)
+    reports = []
+    with _progress(jobs) as (steps, above_the_bar):
+        for job in steps:
+            reports.append(_attempt(denoise_file, job, alone=len(jobs) == 1))
+            with above_the_bar():
+                for line in filter(None, (*reports[-1]["notices"], reports[-1]["error"])):
+                    options.notice(line)
+    if args.json:
+        options.print_json({"files": reports})
+    failures = sum(report["error"] is not None for report in reports)
+    if failures and len(jobs) > 1:
+        options.notice(f"{failures} of {len(jobs)} files failed; the others are in {folder}")
+    return 1 if failures else 0
+
+
+def _output_folder(args: argparse.Namespace) -> Path | None:
+    output = Path(args.output)
+    many = len(args.inputs) > 1 or args.inputs[0].is_dir()
+    if not args.output:
+        raise UsageError("-o is empty; give a file or a folder")
+    if output == STANDARD_STREAM or not (output.is_dir() or args.output.endswith(("/", os.sep))):
+        if not many:
+            return None
+        if output == STANDARD_STREAM or output.exists() or output.suffix.lower() in WRITERS:
+            raise UsageError(f"several inputs cannot all go to {output}; give -o a folder")
+    if STANDARD_STREAM in args.inputs:
+        raise UsageError("standard input has no name to use in a folder; give -o a file or -")
+    return output
+
+
+def _plan(args: argparse.Namespace, folder: Path) -> list[Job]:
+    def wanted(path: Path) -> bool:
+        if args.format:
+            return path.suffix.lower() not in WRITERS
+        return is_picture(path) or is_raw_file(path)
+
+    def suffix(path: Path) -> str:
+        if args.output_type:
+            return f".{args.output_type}"
+        return path.suffix if args.format or path.suffix.lower() in WRITERS else ".png"
+
+    sources, passed_over = gather(args.inputs, wanted)
+    passed_over = [path for path in passed_over if identity(path) != identity(folder)]
+    if passed_over:
+        more = f" and {len(passed_over) - 1} more" if len(passed_over) > 1 else ""
+        options.notice(f"passing over folders and other files: {passed_over[0]}{more}")
+    return jobs_into(folder, sources, suffix)
+
+
+def _check_outputs(args: argparse.Namespace, jobs: Sequence[Job]) -> None:
+    sources, targets = [job.source for job in jobs], [job.target for job in jobs]
+    if STANDARD_STREAM in (sources[0], targets[0]) and not args.format:
+        raise UsageError("pipes carry headerless frames; give --size and --format, or use files")
+    if targets[0] == STANDARD_STREAM and args.json:
+        raise UsageError("frames and --json cannot share standard output; give -o a file")
+    writer = None if args.format else check_writable(targets[0])
+    if args.output_type and writer is not None and writer is not WRITERS[f".{args.output_type}"]:
+        raise UsageError(f"{targets[0]} is not named as {args.output_type}; drop --output-type")
+    if args.before_after:
+        check_writable(args.before_after)
+        if len(jobs) > 1 or identity(args.before_after) == identity(targets[0]):
+            raise UsageError("--before-after takes one input, and a file of its own")
+    protect([args.tables, args.profile], [*targets, args.before_after])
+    protect(sources, [args.before_after])
+    if not args.overwrite:
+        protect(sources, targets, ", or pass --overwrite to replace it")
+
+
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise RcmError(f"cannot create {folder}: {error.strerror}; choose another") from error
+
+
+def _attempt(denoise_file: FileDenoiser, job: Job, alone: bool) -> dict[str, Any]:
+    notices = [f"{job.source}: its name is taken, so it goes to {job.target}"] * job.renamed
+    failure = None
+    try:
+        notices += denoise_file(job.source, job.target)
+    except RcmError as error:
+        if alone and isinstance(error, UsageError):
+            raise
+        named = job.source == STANDARD_STREAM or str(job.source) in str(error)
+        failure = str(error) if named else f"{job.source}: {error}"
+    except MemoryError:
+        failure = f"{job.source}: out of memory; split it up, or close other programs"
+    output = None if failure else job.target
+    return {"input": job.source, "output": output, "error": failure, "notices": notices}
+
+
+@contextmanager
+def _progress(jobs: Sequence[Job]) -> Iterator[tuple[Any, type[AbstractContextManager]]]:
+    """Yields the jobs, under a bar if a person is watching, and a context for printing."""
+    if len(jobs) == 1 or not sys.stderr.isatty():
+        yield jobs, nullcontext
+        return
+    from tqdm import tqdm
+
+    with tqdm(jobs, unit="file") as bar:
+        yield bar, bar.external_write_mode
