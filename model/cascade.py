@@ -1,4 +1,4 @@
-"""Runs a program's stages over whole planes: integer planes exactly, floating-point ones as the twin."""
+"""Runs a program's stages over whole planes: integer ones exactly, floating ones as the twin."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -51,7 +51,7 @@ def active_isa() -> str:
 
 
 class Denoiser:
-    """Frames are lists of uint8 planes, shaped as `Format.plane_shapes` says; rows may be strided."""
+    """Frames are lists of uint8 planes of any strides, shaped as `Format.plane_shapes` says."""
 
     def __init__(
         self,

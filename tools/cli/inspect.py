@@ -1,0 +1,63 @@
+"""`rcm inspect`: describes a blob or table set, and draws its tables."""
+
+import argparse
+import math
+from pathlib import Path
+
+from rcm.cli import options
+from rcm.model.errors import UsageError
+
+DRAWING_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a blob or a table set")
+    source.add_argument("--preset", choices=options.PRESETS, help="a shipped table set")
+    parser.add_argument(
+        "--width",
+        type=options.number(int, 1, 65536),
+        default=1920,
+        help="the line width for which RAM is given (default: 1920)",
+    )
+    parser.add_argument("--plot", type=Path, metavar="OUT.png", help="draw one level's tables")
+    parser.add_argument(
+        "--layout",
+        choices=("gray", "colour", "bayer"),
+        help="the program to draw (default: the first)",
+    )
+    parser.add_argument(
+        "--sigma",
+        type=options.positive_float,
+        default=15,
+        help="draw the level nearest to this noise (default: 15)",
+    )
+    options.add_json_option(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from rcm.engine import load_tables
+    from rcm.inspection.summary import as_text, summarise
+    from rcm.model.fixed import OCTAVE
+    from rcm.model.program import Layout
+
+    if args.plot and args.plot.suffix.lower() not in DRAWING_SUFFIXES:
+        raise UsageError(
+            f"cannot draw to {args.plot}; end its name in {', '.join(DRAWING_SUFFIXES)}"
+        )
+    tables = load_tables(args.preset, args.file)
+    summary = summarise(tables, args.width)
+    if args.plot:
+        from rcm.inspection.drawing import draw_tables
+
+        program = tables.table_set.programs[0]
+        if args.layout:
+            program = tables.table_set.program(Layout[args.layout.upper()])
+        level = OCTAVE * math.log2(args.sigma)
+        rung = min(program.ladders[0].rungs, key=lambda each: abs(each.level - level))
+        draw_tables(program, rung, args.plot)
+    if args.json:
+        options.print_json(summary)
+    else:
+        print(as_text(summary))
+    return 0

@@ -1,0 +1,95 @@
+"""What a blob or table set holds, as data and as text."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from rcm.engine import FORMATS, LoadedTables
+from rcm.model.fixed import OCTAVE
+from rcm.model.frame import Flag
+from rcm.model.kinds import kind_name
+from rcm.model.program import Ladder, Layout, Noise, Program
+from rcm.model.stage import Stage
+from rcm.tables import blob
+
+TYPICAL_FORMATS = {Layout.GRAY: "GREY", Layout.COLOUR: "RGB24", Layout.BAYER: "SRGGB12"}
+
+
+def _stage(stage: Stage) -> dict[str, Any]:
+    size = sum(math.prod(shape) for shape in stage.table_shapes().values())
+    return {"kind": kind_name(stage), **asdict(stage), "table_bytes": size}
+
+
+def _ladder(ladder: Ladder) -> dict[str, Any]:
+    entry: dict[str, Any] = {
+        "noise": ladder.noise.name.lower(),
+        "sigmas": [round(2 ** (rung.level / OCTAVE), 1) for rung in ladder.rungs],
+    }
+    if ladder.noise == Noise.ISO:
+        entry["isos"] = [rung.iso for rung in ladder.rungs]
+    return entry
+
+
+def _program(tables: LoadedTables, program: Program, width: int) -> dict[str, Any]:
+    name = TYPICAL_FORMATS[program.layout]
+    width += width % 2 if program.layout == Layout.BAYER else 0
+    memory, latency = tables.native.needs(width, FORMATS[name], Flag(0))
+    return {
+        "layout": program.layout.name.lower(),
+        "working_bits": 14 if program.wide else 8,
+        "measures_noise": program.estimator is not None,
+        "format": name,
+        "width": width,
+        "context_bytes": memory,
+        "latency_lines": latency,
+        "ladders": [_ladder(ladder) for ladder in program.ladders],
+        "sensor_isos": [point.iso for point in program.sensor],
+        "stages": [_stage(stage) for stage in program.stages],
+    }
+
+
+def summarise(tables: LoadedTables, width: int) -> dict[str, Any]:
+    """For a table set, the sizes are those of its compressed blob."""
+    header = blob.read_header(tables.flash_blob)
+    return {
+        "name": tables.table_set.name,
+        "source": "blob" if tables.given_blob else "table set",
+        "format_version": header.version,
+        "compressed": header.compressed,
+        "blob_bytes": header.blob_bytes,
+        "unpacked_bytes": header.image_bytes,
+        "programs": [_program(tables, program, width) for program in tables.table_set.programs],
+    }
+
+
+def _numbers(values: list[float]) -> str:
+    return ", ".join(f"{value:g}" for value in values)
+
+
+def _program_lines(program: dict[str, Any]) -> list[str]:
+    lines = [
+        "",
+        f"{program['layout']}: {len(program['stages'])} stages on {program['working_bits']}-bit "
+        f"planes{', measures noise' if program['measures_noise'] else ''}",
+        f"  {program['format']} {program['width']} wide: {program['context_bytes']:,} bytes of "
+        f"context on this host, {program['latency_lines']} lines of latency",
+    ]
+    for ladder in program["ladders"]:
+        isos = f" at ISO {_numbers(ladder['isos'])}" if "isos" in ladder else ""
+        lines.append(f"  {ladder['noise']} ladder: sigma {_numbers(ladder['sigmas'])}{isos}")
+    if program["sensor_isos"]:
+        lines.append(f"  sensor noise at ISO {_numbers(program['sensor_isos'])}")
+    for number, stage in enumerate(program["stages"]):
+        kind, *geometry, size = stage.items()
+        fields = " ".join(f"{key}={value}" for key, value in geometry)
+        lines.append(f"  {number:3} {kind[1]:8}{size[1]:7,} bytes  {fields}")
+    return lines
+
+
+def as_text(summary: dict[str, Any]) -> str:
+    name = "".join(letter if letter.isprintable() else "?" for letter in summary["name"])
+    size = f"{summary['blob_bytes']:,} bytes stored, used in place"
+    if summary["compressed"]:
+        size = f"{summary['blob_bytes']:,} bytes compressed, {summary['unpacked_bytes']:,} unpacked"
+    heading = f"{name}: {summary['source']}, format {summary['format_version']}, {size}"
+    return "\n".join([heading, *(row for p in summary["programs"] for row in _program_lines(p))])
