@@ -1,0 +1,228 @@
+"""`rcm pack`: a table set as a blob, a C array, Intel HEX or the RTL core's memory files."""
+
+import argparse
+import re
+from collections.abc import Callable
+from contextlib import ExitStack
+from enum import IntEnum
+from pathlib import Path
+from typing import Any
+
+from rcm.cli.options import PRESETS, add_json_option, number, print_json
+from rcm.engine import load_tables
+from rcm.flash import selection, writers
+from rcm.model.errors import RcmError, UsageError
+from rcm.model.program import MAX_RUNGS, Layout, Noise, TableSet
+from rcm.native import firmware
+from rcm.tables import blob
+from rcm.tables.storage import atomic_path, read_bytes
+
+SUFFIXES = (".rcm", ".bin", ".c", ".hex", ".mem")
+
+
+def byte_count(text: str) -> int:
+    match = re.fullmatch(r"(\d{1,12}(?:\.\d+)?) ?(?:([KM])I?)?B?", text.strip().upper())
+    if not match:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a size, such as 4096, 16K or 1M")
+    return int(float(match[1]) * {None: 1, "K": 1 << 10, "M": 1 << 20}[match[2]])
+
+
+def flash_address(text: str) -> int:
+    try:
+        if 0 <= (address := int(text, 0)) < 1 << 32:
+            return address
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a 32-bit address, such as 0x08040000")
+
+
+def identifier(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a C identifier")
+    return text
+
+
+def member_of(kind: type[IntEnum]) -> Callable[[str], IntEnum]:
+    def convert(text: str) -> IntEnum:
+        name = {"GREY": "GRAY", "COLOR": "COLOUR"}.get(text.upper(), text.upper())
+        if name not in kind.__members__:
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not one of {', '.join(kind.__members__).lower()}"
+            )
+        return kind[name]
+
+    return convert
+
+
+def list_of(convert: Callable[[str], Any]) -> dict[str, Any]:
+    """The keywords of an option that takes values with commas, or several times."""
+    return {
+        "type": lambda text: [convert(item.strip()) for item in text.split(",")],
+        "action": "extend",
+        "default": [],
+    }
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("tables", nargs="?", type=Path, metavar="DIR", help="a table set or blob")
+    source.add_argument("--preset", choices=PRESETS, help="shipped tables")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help=".rcm or .bin: the blob; .c: an array, with a header beside it; .hex: Intel HEX; "
+        ".mem: $readmemh files and parameters for the Verilog core, at one --sigma",
+    )
+    parser.add_argument(
+        "--stored",
+        action="store_true",
+        help="do not compress: the firmware then reads the tables in place, and needs no RAM for them",
+    )
+    parser.add_argument(
+        "--budget",
+        type=byte_count,
+        metavar="SIZE",
+        help="cut the tables down to this much flash, such as 16K, losing the least quality",
+    )
+    parser.add_argument(
+        "--address", type=flash_address, metavar="A", help="where a .hex file starts (default: 0)"
+    )
+    parser.add_argument(
+        "--name", type=identifier, help="a .c file defines NAME_blob (default: the file's name)"
+    )
+    keep = parser.add_argument_group("what to keep (default: everything; lists take commas)")
+    keep.add_argument(
+        "--layout",
+        **list_of(member_of(Layout)),
+        help="gray, colour or bayer; RGB needs colour, and YUV both gray and colour",
+    )
+    keep.add_argument(
+        "--ladder",
+        **list_of(member_of(Noise)),
+        help="sigma (white noise), camera (measured noise) or iso",
+    )
+    keep.add_argument(
+        "--sigma",
+        **list_of(number(float, 0.5, 255)),
+        metavar="S",
+        help="just these levels of white noise, and no other ladder unless --ladder names it",
+    )
+    keep.add_argument(
+        "--no-measure",
+        action="store_true",
+        help="leave out all that serves measured noise; the firmware is then told a sigma or ISO",
+    )
+    add_json_option(parser)
+
+
+def check_usage(args: argparse.Namespace, suffix: str) -> None:
+    if suffix not in SUFFIXES:
+        raise UsageError(
+            f"cannot tell what to write to {args.output}; end it in {', '.join(SUFFIXES)}"
+        )
+    if args.address is not None and suffix != ".hex":
+        raise UsageError("--address is for Intel HEX; write to a .hex file, or leave it out")
+    if args.name and suffix != ".c":
+        raise UsageError("--name is for a C array; write to a .c file, or leave it out")
+    if suffix == ".mem" and (len(args.sigma) != 1 or args.budget is not None or args.stored):
+        raise UsageError(
+            "a .mem file holds one level; give one --sigma, and no --budget or --stored"
+        )
+    if len(args.sigma) > MAX_RUNGS:
+        raise UsageError(f"a ladder holds at most {MAX_RUNGS} levels; give fewer to --sigma")
+    if args.no_measure and Noise.CAMERA in args.ladder:
+        raise UsageError("the camera ladder serves measured noise; leave out --no-measure")
+    if args.tables and args.output.exists() and args.tables.resolve() == args.output.resolve():
+        raise UsageError(f"{args.output} is the input; choose another name for the output")
+
+
+def select(table_set: TableSet, args: argparse.Namespace) -> TableSet:
+    if args.layout:
+        table_set = selection.keep_layouts(table_set, args.layout)
+    if ladders := args.ladder + [Noise.SIGMA] * bool(args.sigma):
+        table_set = selection.keep_ladders(table_set, ladders)
+    if args.sigma:
+        table_set = selection.at_sigmas(table_set, args.sigma)
+    return selection.without_measuring(table_set) if args.no_measure else table_set
+
+
+def c_files(args: argparse.Namespace, data: bytes, name: str, ram: int) -> dict[Path, bytes]:
+    header = args.output.with_suffix(".h")
+    if header.is_file() and not read_bytes(header).startswith(writers.BANNER.rstrip().encode()):
+        raise RcmError(f"{header} was not written by rcm pack; move it, or choose another name")
+    prefix = args.name or writers.c_identifier(args.output.stem)
+    return {
+        args.output: writers.c_array(data, prefix).encode(),
+        header: writers.c_header(data, prefix, name, ram).encode(),
+    }
+
+
+def write_all(files: dict[Path, bytes]) -> None:
+    """No file takes its place until all have been written."""
+    with ExitStack() as stack:
+        for path, data in files.items():
+            stack.enter_context(atomic_path(path)).write_bytes(data)
+
+
+def pack_blob(table_set: TableSet, args: argparse.Namespace, suffix: str) -> dict[str, Any]:
+    table_set, report = select(table_set, args), {}
+    if args.budget is not None:
+        from rcm.flash.budget import fit
+
+        found = fit(table_set, args.budget, not args.stored, args.sigma)
+        table_set = found.table_set
+        report["budget"] = {
+            "bytes": args.budget,
+            "full_bytes": found.full_bytes,
+            "psnr": round(found.score, 3),
+            "full_psnr": round(found.full_score, 3),
+            "cost_db": round(found.full_score - found.score, 3),
+        }
+    data = blob.encode(table_set, compressed=not args.stored)
+    ram = firmware.Tables(data).ram
+    files = {args.output: data}
+    if suffix == ".c":
+        files = c_files(args, data, table_set.name, ram)
+    elif suffix == ".hex":
+        files = {args.output: writers.intel_hex(data, args.address or 0).encode()}
+    write_all(files)
+    return {"files": list(files), "bytes": len(data), "stored": args.stored, "ram": ram, **report}
+
+
+def pack_memories(table_set: TableSet, args: argparse.Namespace) -> dict[str, Any]:
+    from rcm.rtl import memory_files
+
+    texts = memory_files(table_set, args.sigma[0], args.output.stem)
+    files = {args.output.with_name(name): text.encode() for name, text in texts.items()}
+    write_all(files)
+    return {"files": list(files)}
+
+
+def describe(report: dict[str, Any]) -> str:
+    text = "wrote " + ", ".join(map(str, report["files"]))
+    if "bytes" in report:
+        use = "used in place" if report["stored"] else f"unpacked into {report['ram']} bytes of RAM"
+        text += f": {report['bytes']} bytes of flash, {use}"
+    if budget := report.get("budget"):
+        text += (
+            f"\nthe budget cost {budget['cost_db']:.2f} dB: {budget['psnr']:.2f} on trial pictures, "
+            f"against {budget['full_psnr']:.2f} from all {budget['full_bytes']} bytes"
+        )
+    return text
+
+
+def run(args: argparse.Namespace) -> int:
+    suffix = args.output.suffix.lower()
+    check_usage(args, suffix)
+    table_set = load_tables(args.preset, args.tables).table_set
+    report = (
+        pack_memories(table_set, args) if suffix == ".mem" else pack_blob(table_set, args, suffix)
+    )
+    if args.json:
+        print_json(report)
+    else:
+        print(describe(report))
+    return 0

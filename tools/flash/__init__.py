@@ -1,0 +1,1 @@
+"""Table sets on their way into flash: choosing parts, fitting a budget, and file formats."""

@@ -1,0 +1,74 @@
+"""Keeps the parts of a table set that one product needs."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rcm.model.errors import RcmError
+from rcm.model.fixed import OCTAVE, log2, mix
+from rcm.model.program import Ladder, Layout, Noise, Program, Rung, TableSet
+from rcm.model.stage import Tables
+from rcm.model.steering import ONE, bracket, nearest_tables, tables_at
+
+
+def keep_layouts(table_set: TableSet, layouts: Collection[Layout]) -> TableSet:
+    return replace(table_set, programs=[table_set.program(each) for each in sorted(set(layouts))])
+
+
+def keep_ladders(table_set: TableSet, noises: Collection[Noise]) -> TableSet:
+    """A Bayer program stays whole: its one ladder serves every source of the noise level."""
+    present = {ladder.noise for program in table_set.programs for ladder in program.ladders}
+    if any(program.sensor for program in table_set.programs):
+        present.add(Noise.ISO)
+    for noise in set(noises) - present:
+        raise RcmError(
+            f"the tables '{table_set.name}' have no {noise.name.lower()} ladder; "
+            f"choose from {', '.join(each.name.lower() for each in sorted(present))}"
+        )
+    programs = [
+        program
+        if program.layout == Layout.BAYER
+        else replace(program, ladders=[each for each in program.ladders if each.noise in noises])
+        for program in table_set.programs
+    ]
+    return replace(table_set, programs=[program for program in programs if program.ladders])
+
+
+def without_measuring(table_set: TableSet) -> TableSet:
+    """Drops what only measured noise can reach: the networks and the camera ladders."""
+
+    def strip(program: Program) -> Program:
+        ladders = [each for each in program.ladders if each.noise != Noise.CAMERA]
+        ladders = [replace(each, steering=None) for each in ladders or program.ladders]
+        return replace(program, ladders=ladders, estimator=None)
+
+    return replace(table_set, programs=[strip(program) for program in table_set.programs])
+
+
+def at_sigmas(table_set: TableSet, sigmas: Sequence[float]) -> TableSet:
+    """Gives each white-noise ladder just these levels, interpolated as the firmware would."""
+    levels = sorted({log2(round(sigma * ONE)) - 8 * OCTAVE for sigma in sigmas})
+
+    def resample(program: Program, ladder: Ladder) -> Ladder:
+        if ladder.noise != Noise.SIGMA:
+            return ladder
+        return replace(ladder, rungs=[_rung_at(program, ladder, level) for level in levels])
+
+    programs = [
+        replace(program, ladders=[resample(program, ladder) for ladder in program.ladders])
+        for program in table_set.programs
+    ]
+    return replace(table_set, programs=programs)
+
+
+def _rung_at(program: Program, ladder: Ladder, level: int) -> Rung:
+    def tables(number: int) -> Tables:
+        blended = None if program.wide else tables_at(ladder, number, level, nearest=False)
+        found = blended or nearest_tables(ladder, number, level)
+        return {name: table.astype(np.uint8) for name, table in found.items()}
+
+    lower, upper, weight = bracket([rung.level for rung in ladder.rungs], level)
+    first, second = (ladder.rungs[at].scales.astype(np.int32) for at in (lower, upper))
+    scales = mix(first, second, weight).astype(np.uint8)
+    return Rung(level, [tables(number) for number in range(len(program.stages))], scales)
