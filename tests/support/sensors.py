@@ -7,6 +7,7 @@ from rcm.noise.mosaic import sample_noise
 from rcm.raw.image import SITES, RawImage, site_channels
 
 XYZ_TO_CAMERA = [6461, -1164, -857, -3825, 11597, 2534, -416, 1540, 6039]
+X_TRANS = "GGRGGBGGBGGRBRGRBGGGBGGRGGRGGBRBGBRG"
 
 
 def capture(light, noise, rng, pattern="RGGB", black=256, white=4095, iso=None):
@@ -17,6 +18,12 @@ def capture(light, noise, rng, pattern="RGGB", black=256, white=4095, iso=None):
         level = level + sample_noise(level, noise, channel, rng)
         pixels[row::2, column::2] = np.clip(np.rint(black + level * (white - black)), 0, white)
     return RawImage(pixels, pattern, (black,) * 4, white, iso)
+
+
+def vignette(side):
+    """An even white light as a sensor sees it: green, and half as bright in the corners."""
+    y, x = np.mgrid[-1 : 1 : side * 1j, -1 : 1 : side * 1j]
+    return (1 - (x**2 + y**2) / 4)[..., None] * [0.5, 1, 0.6]
 
 
 def rationals(values, denominator=10000):
@@ -53,14 +60,8 @@ def write_dng(
         ]
     if iso:
         entries.append((34855, "H", 1, iso))
-    with tifffile.TiffWriter(path) as file:
-        file.write(
-            pixels,
-            photometric=32803 if pattern else 34892,
-            planarconfig="contig" if pixels.ndim == 3 else None,
-            extrasamples=(),
-            subfiletype=0,
-            metadata=None,
-            extratags=entries,
-        )
+    photometric = "rgb" if pixels.ndim == 3 else "minisblack"
+    tifffile.imwrite(path, pixels, photometric=photometric, metadata=None, extratags=entries)
+    with tifffile.TiffFile(path, mode="r+b") as file:
+        file.pages.first.tags["PhotometricInterpretation"].overwrite(32803 if pattern else 34892)
     return path

@@ -10,7 +10,7 @@ from rcm.model.errors import RcmError
 
 CHANNELS = "RGB"
 ISO_RANGE = (1, 10_000_000)
-BASE_ISO = 100  # unit gain, and the label of captures that do not state an ISO
+BASE_ISO = 100.0  # unit gain, and the label of captures that do not state an ISO
 
 # Shot variance grows with the gain and read variance with its square.
 GAIN_POWERS = np.array([1.0, 2.0])

@@ -105,9 +105,9 @@ def _mosaic_cleaner(noise: RawNoise, config: Config) -> Cleaner | None:
     if not (config.defects.enabled or config.raw_denoise.enabled):
         return None
     from rcm.engine import Settings
-    from rcm.isp.firmware import FirmwareCleaner
+    from rcm.isp.firmware import FirmwareCleaner, SensorNoise
 
-    return FirmwareCleaner(Settings(threads=1), noise)
+    return FirmwareCleaner(Settings(threads=1), SensorNoise.of(noise))
 
 
 def _through_pipeline(

@@ -23,7 +23,8 @@ TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 RAW_SIGNATURES = (b"FUJIFILM", b"IIRO", b"IIRS", b"MMOR", b"IIU\0", b"FOVb", b"\0MRM")
 CANON_MARKS = ((4, b"ftypcrx "), (6, b"HEAPCCDR"), (8, b"CR\2\0"))
 PICTURE_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"RIFF")
-MODEL_TAG, CFA_PATTERN_TAG, DNG_VERSION_TAG, UNIQUE_MODEL_TAG = 272, 33422, 50706, 50708
+MODEL_TAG, CFA_PATTERN_TAG, ISO_TAG = 272, 33422, 34855
+DNG_VERSION_TAG, UNIQUE_MODEL_TAG, ACTIVE_AREA_TAG = 50706, 50708, 50829
 SRGB_TO_XYZ = np.array(
     [[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]]
 )
@@ -134,8 +135,7 @@ def _kind(raw: Any) -> str:
 
 
 def _mosaic(raw: Any, pattern: str, path: Path) -> RawImage:
-    colours = [0] * 4 if pattern == MONO else _site_colours(raw)
-    black = tuple(int(raw.black_level_per_channel[colour]) for colour in colours)
+    black = _black_levels(raw, pattern, path)
     white = int(raw.white_level)
     # The maker's own saturation level is often a little lower; far lower, it is on another scale.
     stated = min(raw.camera_white_level_per_channel or [white])
@@ -143,17 +143,29 @@ def _mosaic(raw: Any, pattern: str, path: Path) -> RawImage:
     if not max(black) < white <= 0xFFFF:
         raise RcmError(f"{path} states black {max(black)} and white {white}; mend its metadata")
     camera = tiff_tag(path, UNIQUE_MODEL_TAG, MODEL_TAG)
+    iso = raw.other.iso_speed or tiff_tag(path, ISO_TAG)  # TIFF/EP's place, which LibRaw misses
     return RawImage(
         pixels=np.array(raw.raw_image_visible),  # a copy: the view dies with the file
         pattern=pattern,
         black=black,
         white=white,
-        iso=float(raw.other.iso_speed) if raw.other.iso_speed >= 1 else None,
+        iso=float(iso) if isinstance(iso, int | float) and iso >= 1 else None,
         white_balance=None if pattern == MONO else _white_balance(raw),
         colour_matrix=None if pattern == MONO else _colour_matrix(raw),
         flip=max(raw.sizes.flip, 0),
         camera=camera.strip() if isinstance(camera, str) else "",
     )
+
+
+def _black_levels(raw: Any, pattern: str, path: Path) -> tuple[int, ...]:
+    colours = [0] * 4 if pattern == MONO else _site_colours(raw)
+    cell = np.reshape([raw.black_level_per_channel[colour] for colour in colours], (2, 2))
+    # LibRaw rounds a DNG's odd margins up and shifts the colours to match, but not the blacks.
+    area = tiff_tag(path, ACTIVE_AREA_TAG)
+    if np.shape(area) == (4,):
+        shift = raw.sizes.top_margin - int(area[0]), raw.sizes.left_margin - int(area[1])
+        cell = np.roll(cell, shift, axis=(0, 1))
+    return tuple(cell.ravel().tolist())
 
 
 def _white_balance(raw: Any) -> np.ndarray | None:

@@ -1,16 +1,13 @@
 """Headerless files of one or more frames; when the size does not fit, what would."""
 
 import math
-import sys
-from collections.abc import Iterator
-from contextlib import nullcontext
 from pathlib import Path
 
 from rcm.model.errors import RcmError, UsageError
 from rcm.pictures import check_size
 from rcm.raw.layout import PACKED_BITS, Layout, SampleFormat
+from rcm.video.streams import STANDARD_STREAM
 
-STANDARD_STREAM = Path("-")
 MAX_STRIDE = 1 << 17
 MAX_FRAME_BYTES = 1 << 30
 USUAL_ASPECTS = (4 / 3, 16 / 9, 3 / 2, 16 / 10, 5 / 4, 1)
@@ -50,19 +47,6 @@ def frame_count(path: Path, layout: Layout) -> int | None:
     """None for a pipe."""
     length = _length(path)
     return None if length is None else length // layout.frame_bytes
-
-
-def read_frames(path: Path, layout: Layout) -> Iterator[bytes]:
-    with nullcontext(sys.stdin.buffer) if path == STANDARD_STREAM else path.open("rb") as file:
-        count = 0
-        while len(frame := file.read(layout.frame_bytes)) == layout.frame_bytes:
-            count += 1
-            yield frame
-    if frame or not count:
-        raise RcmError(
-            f"{path} ends {len(frame)} bytes into a frame of {layout.frame_bytes}; "
-            "check --size, --format and --stride"
-        )
 
 
 def _length(path: Path) -> int | None:

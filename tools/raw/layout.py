@@ -13,7 +13,7 @@ NAME = re.compile(
     rf"(?:S(?P<order>{'|'.join(BAYER_ORDERS)})|Y|R)(?P<bits>8|9|1[0-6])"
     r"(?:(?P<packed>P|_CSI2P)|(?P<options>(?:_BE|_LE)?(?:_MSB)?|_MSB_[BL]E))"
 )
-PLAIN_GRAY = ("GREY", "Y10", "Y12", "Y14", "Y16", "Y16_BE")
+PLAIN_GRAY = ("GREY", "Y8", "R8", "Y10", "Y12", "Y14", "Y16")
 PACKED_BITS = (10, 12, 14)
 
 
@@ -79,7 +79,7 @@ class Layout:
     def frame_bytes(self) -> int:
         return self.stride * self.height
 
-    def unpack(self, frame: bytes, where: object) -> np.ndarray:
+    def unpack(self, frame: bytes | bytearray, where: object) -> np.ndarray:
         """Returns low-aligned uint16 samples that own their memory."""
         lines = np.frombuffer(frame, np.uint8).reshape(self.height, self.stride)
         samples = self.samples
@@ -96,7 +96,7 @@ class Layout:
             )
         return words
 
-    def pack(self, pixels: np.ndarray, padding_from: bytes | None = None) -> bytes:
+    def pack(self, pixels: np.ndarray, padding_from: bytes | bytearray | None = None) -> bytes:
         """The padding at the end of each line is zero, or that of the frame given."""
         frame = bytearray(padding_from or self.frame_bytes)
         lines = np.frombuffer(frame, np.uint8).reshape(self.height, self.stride)

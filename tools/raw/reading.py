@@ -8,9 +8,10 @@ import numpy as np
 
 from rcm.model.errors import RcmError, UsageError
 from rcm.raw.camera import is_raw_file, read_camera_file
-from rcm.raw.dump import dump_layout, read_frames
+from rcm.raw.dump import dump_layout
 from rcm.raw.image import DevelopedImage, RawImage
 from rcm.raw.layout import Layout
+from rcm.video.streams import read_frames
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Description:
             raise UsageError(f"black {max(black)} is not below white {white}; mend either level")
         return replace(raw, black=black, white=white, iso=self.iso or raw.iso)
 
-    def dump_frame(self, frame: bytes, layout: Layout, where: object) -> RawImage:
+    def dump_frame(self, frame: bytes | bytearray, layout: Layout, where: object) -> RawImage:
         samples = layout.samples
         if self.white is not None and self.white > samples.top:
             raise UsageError(f"white {self.white} exceeds {samples.bits} bits; mend --white")
@@ -54,7 +55,7 @@ def read_captures(path: Path, description: Description) -> Iterator[RawImage | D
         raw = read_camera_file(path)
         yield description.applied_to(raw) if isinstance(raw, RawImage) else raw
     else:
-        for frame in read_frames(path, layout):
+        for frame in read_frames(path, layout.frame_bytes):
             yield description.dump_frame(frame, layout, path)
 
 

@@ -1,0 +1,118 @@
+import json
+
+import numpy as np
+import pytest
+
+from rcm.noise.calibration.fit import calibrate
+from rcm.noise.calibration.tiles import Tiles
+from rcm.noise.mosaic import LINEAR_LIGHT
+from rcm.noise.profile import RawNoise, load_profile
+from rcm.scenes import photograph
+from support import run_rcm
+from support.sensors import capture, vignette, write_dng
+
+SPAN = 4095 - 256
+LINES = np.array([[2.2, 19], [2.0, 16], [1.8, 18]]) / [SPAN, SPAN**2]
+GAUSSIAN, MIXTURE = RawNoise(LINES, LINES, 1), RawNoise(LINES, 3 * LINES, 0.9)
+HIGH_ISO = RawNoise.gaussian_only(4 / SPAN, (12 / SPAN) ** 2)
+EXPOSURES = (0, 0.004, 0.02, 0.06, 0.15, 0.4, 0.8, 1.3)
+DUMP = ("--size", "256x256", "--format", "SRGGB12", "--black", 256)
+
+
+def with_hot_pixels(raw):
+    rng = np.random.default_rng(5)
+    places = rng.choice(raw.pixels.size, raw.pixels.size // 1000)
+    raw.pixels.flat[places] = rng.integers(0, 4096, len(places))
+    return raw
+
+
+def fit(lights, noise, **sensor):
+    rng = np.random.default_rng(1)
+    return calibrate([Tiles.of(with_hot_pixels(capture(x, noise, rng, **sensor))) for x in lights])
+
+
+def scene(name):
+    return LINEAR_LIGHT[photograph(name)] * [0.5, 1, 0.6]
+
+
+def assert_recovers(found, true, within):
+    assert found.shot == pytest.approx(true.shot, rel=within)
+    assert found.read == pytest.approx(true.read, rel=within)
+
+
+@pytest.mark.parametrize(
+    "sensor",
+    [{}, {"black": 0, "white": SPAN}, {"pattern": "GBRG"}],
+    ids=["pedestal", "clipped at black", "another order"],
+)
+def test_flat_fields_give_both_lines_within_3_percent(sensor):
+    found = fit([vignette(768) * exposure for exposure in EXPOSURES], GAUSSIAN, **sensor)
+    assert found.used == {"flat field": 8} and found.noise.alpha > 0.995
+    assert_recovers(found.noise, GAUSSIAN, 0.03)
+
+
+def test_flat_fields_give_the_mixture_despite_uneven_pixel_gains():
+    gains = np.random.default_rng(0).normal(1, 0.01, (1024, 1024, 1))
+    found = fit([vignette(1024) * gains * exposure for exposure in EXPOSURES], MIXTURE).noise
+    assert_recovers(found, MIXTURE, 0.03)
+    assert found.alpha == pytest.approx(0.9, abs=0.01)
+    assert found.gaussian == pytest.approx(MIXTURE.gaussian, rel=0.03)
+    assert found.laplace == pytest.approx(MIXTURE.laplace, rel=0.1)
+
+
+def test_a_flickering_burst_of_any_scene_will_do():
+    found = fit([scene("astronaut") * gain for gain in (1, 1.01, 0.99, 1, 1.005, 1)], MIXTURE)
+    assert found.used == {"burst": 6}
+    assert_recovers(found.noise, MIXTURE, 0.05)
+
+
+@pytest.mark.parametrize("name", ["astronaut", "coffee"])
+@pytest.mark.parametrize("pattern", ["RGGB", "MONO"])
+def test_one_picture_gives_both_lines_within_15_percent(name, pattern):
+    found = fit([scene(name)], HIGH_ISO, pattern=pattern)
+    assert found.used == {"picture": 1}
+    assert_recovers(found.noise, HIGH_ISO, 0.15)
+
+
+def write_flats(folder, noise, exposures=EXPOSURES):
+    folder.mkdir()
+    rng = np.random.default_rng(0)
+    for number, exposure in enumerate(exposures):
+        capture(vignette(256) * exposure, noise, rng).pixels.tofile(folder / f"{number}.raw")
+    return folder
+
+
+def test_the_command_groups_captures_by_iso_and_draws_the_fit(tmp_path):
+    folders = [write_flats(tmp_path / f"ISO_{100 * k}", MIXTURE.amplified(k)) for k in (1, 4)]
+    output, plot = tmp_path / "p.json", tmp_path / "fit.svg"
+    report = run_rcm("calibrate", *folders, *DUMP, "-o", output, "--plot", plot, "--json").json()
+    assert report["profile"] == json.loads(output.read_text())
+    profile = load_profile(output)
+    assert profile.isos == [100, 400] and "ISO 400" in plot.read_text()
+    assert_recovers(profile.at(400), MIXTURE.amplified(4), 0.08)
+    assert profile.white_balance == pytest.approx([2, 1, 1 / 0.6], rel=0.02)
+
+
+def test_the_command_measures_or_imports_a_dng(tmp_path):
+    raw = capture(scene("astronaut"), HIGH_ISO, np.random.default_rng(0))
+    tags = [(51041, "d", 2, (0.5, 0.25))]
+    path = write_dng(tmp_path / "a.dng", raw.pixels, black=raw.black, iso=800, tags=tags)
+    output = tmp_path / "p.json"
+    assert "picture (1)" in run_rcm("calibrate", path, "-o", output).ok().out
+    assert load_profile(output).noise[800].shot == pytest.approx(HIGH_ISO.shot, rel=0.15)
+    run_rcm("calibrate", path, "--import", "-o", output).ok()
+    assert load_profile(output).noise[800].shot.tolist() == [0.5] * 3
+
+
+def test_a_forgotten_black_level_is_noticed(tmp_path):
+    flats = write_flats(tmp_path / "flats", GAUSSIAN)
+    result = run_rcm("calibrate", flats, *DUMP[:4], "--iso", 100, "-o", tmp_path / "p.json").ok()
+    assert "vanishes near code 24" in result.err
+
+
+@pytest.mark.parametrize(("exposures", "words"), [((0, 0), "too alike"), ((9, 9), "clipped")])
+def test_captures_that_tell_too_little_are_refused(tmp_path, exposures, words):
+    flats = write_flats(tmp_path / "iso100", GAUSSIAN, exposures)
+    run_rcm("calibrate", flats, *DUMP, "-o", tmp_path / "p.json").refused(words)
+    run_rcm("calibrate", flats, *DUMP, "-o", flats / "0.raw").refused("input too", status=2)
+    assert not (tmp_path / "p.json").exists()

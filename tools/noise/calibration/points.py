@@ -1,0 +1,128 @@
+"""Measured points of variance against level, and the straight line through them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from rcm.noise.calibration.residuals import Residuals
+
+POINT = np.dtype(
+    [
+        ("channel", int),
+        ("level", float),
+        ("variance", float),
+        ("error", float),  # the variance's standard error, as a share of it
+        ("from_flat_field", bool),  # if so, uneven pixel gains count in the variance
+    ]
+)
+CLIPPING_SIGMAS = 3
+LEAST_ERROR = 0.004
+BINS_PER_OCTAVE = 3
+
+
+@dataclass(frozen=True)
+class Line:
+    """variance = shot * level + read. A negative `read` means that the black level is too low."""
+
+    shot: float
+    read: float
+    shot_error: float = np.inf
+    read_error: float = np.inf
+    unevenness: float = 0.0  # the share of level ** 2 that flat fields hold as well
+
+    def variance(self, level: np.ndarray) -> np.ndarray:
+        return np.maximum(self.shot * np.maximum(level, 0) + self.read, 1e-14)
+
+
+def level_bins(level: np.ndarray, channels: np.ndarray, toe: float) -> list[np.ndarray]:
+    """Indices by channel and level; bins are of even width below `toe`, and grow above it."""
+    keys = 3 * np.rint(BINS_PER_OCTAVE * np.log2(1 + np.maximum(level, 0) / toe)) + channels
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
+
+
+@cache
+def _clipped_gaussians() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Unit Gaussians clipped at 0: their centres, their mean / deviation, and their variance."""
+    noise = np.linspace(-7, 7, 1401)
+    weights = np.exp(-(noise**2) / 2) / np.exp(-(noise**2) / 2).sum()
+    centres = np.linspace(-1, 5, 61)
+    values = np.maximum(centres[:, None] + noise, 0)
+    mean = values @ weights
+    variance = values**2 @ weights - mean**2
+    return centres, mean / np.sqrt(variance), variance
+
+
+def point(
+    channel: int, mean: float, variance: float, error: float, floor: float, step: float
+) -> tuple[int, float, float, float] | None:
+    """Undoes the clipping at `floor` and the rounding to `step`; None if too little is left."""
+    centres, ratios, variances = _clipped_gaussians()
+    if variance < step**2 / 8 or (ratio := (mean - floor) / np.sqrt(variance)) < ratios[0]:
+        return None
+    if ratio < ratios[-1]:
+        kept = np.interp(ratio, ratios, variances)
+        variance, error = variance / kept, np.hypot(error / kept, 0.02 * (1 - kept))
+        mean = floor + np.interp(ratio, ratios, centres) * np.sqrt(variance)
+    return channel, mean, variance - step**2 / 12, float(np.hypot(error, LEAST_ERROR))
+
+
+def as_points(
+    found: Iterable[tuple[int, float, float, float] | None], from_flat_field: bool
+) -> np.ndarray:
+    return np.array([(*entry, from_flat_field) for entry in found if entry], POINT)
+
+
+def from_residuals(residuals: Residuals) -> np.ndarray:
+    tiles, level, variance = residuals.tiles, residuals.level, residuals.variance
+    toe = 2 * np.sqrt(np.quantile(variance, 0.05)) + tiles.step
+    found = []
+    for members in level_bins(level, tiles.channels, toe):
+        usual = np.median(variance[members])
+        clear = residuals.brightest[members] + CLIPPING_SIGMAS * np.sqrt(usual) < tiles.ceiling
+        # Dust, edges and movement only ever add variance.
+        members = members[clear & (variance[members] <= 2 * usual)]
+        if len(members):
+            error = np.sqrt(3 / (len(members) * residuals.degrees_of_freedom))
+            measured = level[members].mean(), variance[members].mean(), error
+            floor = tiles.floor[members].mean()
+            found.append(point(tiles.channels[members[0]], *measured, floor, tiles.step))
+    return as_points(found, from_flat_field=residuals.frames == 1)
+
+
+def fit_line(points: np.ndarray, prior: Line | None = None) -> Line:
+    """Robust weighted least squares; `prior` settles only what the points leave open."""
+    level = np.maximum(points["level"], 0)
+    terms = np.stack([level, np.ones_like(level), level**2 * points["from_flat_field"]], axis=1)
+    straight, straight_misfit = _solve(terms[:, :2], points, prior)
+    if len(points) > 4 and terms[:, 2].any() and level.max() > 4 * level.min():
+        curved, curved_misfit = _solve(terms, points, prior)
+        clearly_better = straight_misfit - curved_misfit > max(16, curved_misfit / 2)
+        if clearly_better and curved.unevenness > 0 and curved.shot > 0:
+            return curved
+    return straight
+
+
+def _solve(terms: np.ndarray, points: np.ndarray, prior: Line | None) -> tuple[Line, float]:
+    values, errors = points["variance"], points["error"]
+    measured = len(values)
+    if prior and prior.shot > 0 and prior.read > 0:
+        terms = np.vstack([terms, np.eye(2, terms.shape[1])])
+        values = np.append(values, [prior.shot, prior.read])
+        errors = np.append(errors, [1, 1])
+    expected, weights = values, np.ones(len(values))
+    for _ in range(12):
+        scale = np.sqrt(weights) / (errors * expected)
+        inverse = np.linalg.pinv(terms * scale[:, None])
+        solution = inverse @ (values * scale)
+        expected = np.maximum(terms @ solution, values / 4)
+        misfit = (values - terms @ solution) / (errors * expected)
+        spread = max(1.0, 1.5 * float(np.median(np.abs(misfit[:measured]))))
+        weights[:measured] = 1 / (1 + (misfit[:measured] / (2.5 * spread)) ** 2)
+    uncertain = spread * np.sqrt(np.sum(inverse**2, axis=1))
+    if len(values) < terms.shape[1]:
+        uncertain[:] = np.inf
+    line = Line(solution[0], solution[1], uncertain[0], uncertain[1], *solution[2:])
+    return line, float(np.sum(6.25 * np.log1p((misfit / 2.5) ** 2)))
