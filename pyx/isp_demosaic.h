@@ -3,7 +3,7 @@
  * or two samples further from the tile's edge; MARGIN is discarded. */
 #include <stdint.h>
 
-enum { TILE_W = 256, TILE_H = 64, MARGIN = 6, AREA = TILE_W * TILE_H, SAMPLE_TOP = 16383 };
+enum { TILE_W = 136, TILE_H = 92, MARGIN = 6, AREA = TILE_W * TILE_H, SAMPLE_TOP = 16383 };
 
 #define EACH(i, rows) for (int i = (rows) * TILE_W; i < AREA - (rows) * TILE_W; i++)
 
@@ -37,6 +37,11 @@ static inline int16_t mean_up(int16_t a, int16_t b) {
     return (int16_t)((int16_t)(a + b + 1) >> 1);
 }
 
+/* `mask` is 0 or -1. A conditional here would keep compilers from vectorising. */
+static inline int16_t choose(int16_t mask, int16_t if_set, int16_t otherwise) {
+    return (int16_t)((if_set & mask) | (otherwise & ~mask));
+}
+
 static inline int16_t sample(int16_t value) {
     return lesser(greater(value, 0), SAMPLE_TOP);
 }
@@ -50,10 +55,10 @@ static inline void spread_red_and_blue(const Tile *t, const int16_t *__restrict 
         const int16_t upright = mean_up(known[i - TILE_W], known[i + TILE_W]);
         const int16_t corners = mean_up(mean(known[i - TILE_W - 1], known[i - TILE_W + 1]),
                                         mean(known[i + TILE_W - 1], known[i + TILE_W + 1]));
-        const int16_t own_row = t->is_green[i] ? sideways : centre;
-        const int16_t other_row = t->is_green[i] ? upright : corners;
-        red[i] = sample((int16_t)(base[i] + (t->in_red_row[i] ? own_row : other_row)));
-        blue[i] = sample((int16_t)(base[i] + (t->in_red_row[i] ? other_row : own_row)));
+        const int16_t own_row = choose(t->is_green[i], sideways, centre);
+        const int16_t other_row = choose(t->is_green[i], upright, corners);
+        red[i] = sample((int16_t)(base[i] + choose(t->in_red_row[i], own_row, other_row)));
+        blue[i] = sample((int16_t)(base[i] + choose(t->in_red_row[i], other_row, own_row)));
     }
 }
 
@@ -62,7 +67,7 @@ static void bilinear_tile(Tile *t) {
     EACH(i, 2) {
         const int16_t centre = m[i];
         const int16_t cross = mean_up(mean(m[i - 1], m[i + 1]), mean(m[i - TILE_W], m[i + TILE_W]));
-        t->across.rgb[1][i] = t->is_green[i] ? centre : cross;
+        t->across.rgb[1][i] = choose(t->is_green[i], centre, cross);
         t->scratch[i] = 0;
     }
     spread_red_and_blue(t, m, t->scratch, t->across.rgb[0], t->across.rgb[2]);
@@ -76,7 +81,7 @@ static inline void interpolate_along(Tile *t, Candidate *__restrict c, int step,
         const int16_t curve = (int16_t)(centre - mean(m[i - 2 * step], m[i + 2 * step]));
         const int16_t guess = (int16_t)(mean_up(before, after) + (curve >> 1));
         const int16_t held = lesser(greater(guess, lesser(before, after)), greater(before, after));
-        c->rgb[1][i] = t->is_green[i] ? centre : held;
+        c->rgb[1][i] = choose(t->is_green[i], centre, held);
     }
     EACH(i, 2) {
         t->scratch[i] = (int16_t)(m[i] - c->rgb[1][i]);

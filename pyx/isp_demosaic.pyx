@@ -61,8 +61,8 @@ def demosaic_band(const uint16_t[:, ::1] mosaic, int red_row, int red_column,
     with nogil:
         for y in range(TILE_H):
             for x in range(TILE_W):
-                tile.is_green[y * TILE_W + x] = (x + y + red_row + red_column) & 1
-                tile.in_red_row[y * TILE_W + x] = (y & 1) == red_row
+                tile.is_green[y * TILE_W + x] = -((x + y + red_row + red_column) & 1)
+                tile.in_red_row[y * TILE_W + x] = -<int>((y & 1) == red_row)
         while left < width:
             load(tile, mosaic, first_row - MARGIN, left - MARGIN)
             if adaptive:

@@ -9,7 +9,8 @@ USUAL_WHITE_BALANCE = np.array([2.0, 1.0, 1.6])
 USUAL_COLOUR_MATRIX = np.array([[1.7, -0.6, -0.1], [-0.2, 1.6, -0.4], [0.0, -0.5, 1.5]])
 
 ZONES_ACROSS = 160
-MAX_GAIN = 8.0
+MAX_GAIN = 4.0
+MAX_DRIFT = 0.18  # in log gain; further off, the common colour is a subject's and not the light's
 MAX_EXPOSURE = 8.0
 DARKEST_USABLE = 0.004
 
@@ -29,13 +30,20 @@ def zone_means(raw: RawImage) -> np.ndarray:
     return means.reshape(3, -1).T
 
 
-def gray_world(zones: np.ndarray) -> np.ndarray:
-    """Gains that make the unclipped zones gray on average, the brighter counting for more."""
-    usable = zones[(zones.max(axis=1) < 0.9) & (zones[:, 1] > DARKEST_USABLE)]
+def neutral_gains(zones: np.ndarray) -> np.ndarray:
+    """Gains that make the bright zones gray on average, then drawn to the nearest common colour."""
+    usable = zones[(zones.max(axis=1) < 0.9) & (zones.min(axis=1) > DARKEST_USABLE)]
     if len(usable) <= len(zones) // 100:
         return np.ones(3)
-    means = np.sqrt(np.mean(usable**2, axis=0))
-    return np.clip(means[1] / np.maximum(means, 1e-6), 1 / MAX_GAIN, MAX_GAIN)
+    tints = np.log(usable / usable[:, [1]])
+    bright = np.log(np.mean(usable**6, axis=0)) / 6
+    light = first_guess = bright - bright[1]
+    for reach in (0.4, 0.3, 0.2, 0.15, 0.1):
+        distance = np.sum((tints - light) ** 2, axis=1)
+        weights = usable[:, 1] * np.exp((distance.min() - distance) / (2 * reach**2))
+        light = weights @ tints / weights.sum()
+    light = np.clip(light, first_guess - MAX_DRIFT, first_guess + MAX_DRIFT)
+    return np.clip(np.exp(-light), 1 / MAX_GAIN, MAX_GAIN)
 
 
 def exposure(zones: np.ndarray, gains: np.ndarray, matrix: np.ndarray) -> float:

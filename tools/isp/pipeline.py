@@ -54,7 +54,7 @@ def settle(raw: RawImage, config: Config) -> Config:
     if isinstance(gains, str) or isinstance(exposure, str):
         zones = metering.zone_means(raw)
         if isinstance(gains, str):
-            gains = metering.gray_world(zones).round(4).tolist()
+            gains = metering.neutral_gains(zones).round(4).tolist()
         if isinstance(exposure, str):
             balance = np.array(gains) / min(gains)
             exposure = round(metering.exposure(zones, balance, np.array(matrix)), 3)

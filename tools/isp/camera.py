@@ -1,0 +1,135 @@
+"""One capture with all that is known of its noise, ready to be developed."""
+
+from dataclasses import asdict, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rcm.engine import Settings, load_tables
+from rcm.isp import pipeline
+from rcm.isp.config import Config
+from rcm.isp.firmware import STAND_IN_PRESET, FirmwareCleaner, SensorNoise, last_block
+from rcm.model.errors import UsageError
+from rcm.noise.calibration.points import fit_line
+from rcm.noise.calibration.scene import from_scenes
+from rcm.noise.calibration.tiles import SIDE, Tiles
+from rcm.noise.foreign import dng_noise
+from rcm.noise.model import BASE_ISO, NoiseProfile, RawNoise
+from rcm.noise.mosaic import add_raw_noise
+from rcm.raw import RawImage
+
+TILES_PER_SITE = 768
+BLACK_LEVEL_SUSPECT_FROM = 0.01
+
+
+def still_config(settings: Settings, repair_defects: bool) -> Config:
+    """The pipeline of `rcm denoise`, which keeps full chroma."""
+    config = replace(Config().without(["yuv"]), denoise=last_block(settings))
+    config = config.changed("raw_denoise", strength=settings.strength)
+    return config.changed("defects", enabled=repair_defects)
+
+
+def measure_noise(raw: RawImage) -> SensorNoise:
+    """A line that holds over the levels in this capture, whatever they are."""
+    if min(raw.pixels.shape) < 2 * SIDE:
+        return SensorNoise(0, 0)
+    points = from_scenes([Tiles.of(raw, TILES_PER_SITE)])
+    if not len(points):
+        return SensorNoise(0, 0)
+    line = fit_line(points)
+    if not line.shot > 3 * line.shot_error:
+        return SensorNoise(0, float(np.average(points["variance"], weights=points["error"] ** -2)))
+    if line.read >= 0:
+        return SensorNoise(min(line.shot, 1), line.read)
+    darkest = float(points["variance"].min())
+    return SensorNoise(min(line.shot, 1), darkest, min((darkest - line.read) / line.shot, 0.9))
+
+
+class Camera:
+    def __init__(
+        self, source: Path, raw: RawImage, settings: Settings, profile: NoiseProfile | None
+    ) -> None:
+        if profile:
+            raw = _with_profile(raw, profile)
+        self.raw, self.notices = raw, list[str]()
+        self._source, self._profile = source, profile
+        self._tables = load_tables(settings.preset, settings.tables)
+        self._settings = replace(settings, tables=self._tables)
+
+    def at_iso(self, iso: float, seed: int) -> "Camera":
+        """Without a profile, the capture's own noise is amplified."""
+        raw = replace(self.raw, iso=self.raw.iso or BASE_ISO)
+        profile = self._profile
+        if profile is None:
+            noise = self._from_file()[1]
+            own = RawNoise.gaussian_only(noise.shot, max(noise.read - noise.shot * noise.zero, 0))
+            profile = NoiseProfile({self.raw.iso or BASE_ISO: own})
+        noisy = add_raw_noise(raw, profile, iso, np.random.default_rng(seed))
+        return Camera(self._source, noisy, self._settings, profile)
+
+    def develop(self, config: Config, tap: pipeline.Tap | None = None) -> np.ndarray:
+        """Returns the picture upright."""
+        cleans_mosaic = config.defects.enabled or (
+            config.raw_denoise.enabled and config.raw_denoise.strength > 0
+        )
+        cleaner = self._cleaner(cleans_mosaic)
+        picture = pipeline.develop(self.raw, config, cleaner, tap, self._settings.threads)
+        return self.raw.upright(picture)
+
+    def denoised_mosaic(self, repair_defects: bool) -> np.ndarray:
+        strength = self._settings.strength
+        if not (strength or repair_defects):
+            return self.raw.pixels
+        return self._cleaner(True).any_mosaic(self.raw, strength, repair_defects)
+
+    def noise_report(self) -> dict[str, Any]:
+        origin, noise = self._noise
+        return {"from": origin, **(asdict(noise) if noise else {})}
+
+    def _cleaner(self, cleans_mosaic: bool) -> FirmwareCleaner:
+        noise = self._noise[1] if cleans_mosaic else None
+        if noise:  # The firmware sees the rounding to whole codes as noise too.
+            noise = replace(noise, read=noise.read + 1 / (12 * self.raw.spans[0] ** 2))
+        cleaner = FirmwareCleaner(self._settings, noise, self.raw.iso)
+        if cleans_mosaic and not cleaner.has_bayer_program:
+            self._notice(
+                f"the tables have no Bayer program, so '{STAND_IN_PRESET}' filters the mosaic"
+            )
+        return cleaner
+
+    def _notice(self, text: str) -> None:
+        if text not in self.notices:
+            self.notices.append(text)
+
+    @cached_property
+    def _noise(self) -> tuple[str, SensorNoise | None]:
+        """The best source there is. None leaves it to the firmware's sigma or ISO ladder."""
+        if self._settings.sigma is not None:
+            return "sigma", None
+        if self._profile:
+            return "profile", SensorNoise.of(self._profile.raw_at(self.raw.iso or BASE_ISO))
+        if self.raw.iso and any(program.sensor for program in self._tables.table_set.programs):
+            return "tables", None
+        return self._from_file()
+
+    def _from_file(self) -> tuple[str, SensorNoise]:
+        if tagged := dng_noise(self._source):
+            return "NoiseProfile tag", SensorNoise.of(tagged)
+        noise = measure_noise(self.raw)
+        if min(self.raw.pixels.shape) < 2 * SIDE:
+            self._notice(f"{self._source} is too small to measure its noise; give --profile")
+        elif noise.zero > BLACK_LEVEL_SUSPECT_FROM and not any(self.raw.black):
+            code = noise.zero * self.raw.white
+            self._notice(f"{self._source}: if it looks pale, give --black; perhaps near {code:.0f}")
+        return "measured", noise
+
+
+def _with_profile(raw: RawImage, profile: NoiseProfile) -> RawImage:
+    """Fills in what the capture does not state itself."""
+    profile.raw_at(profile.isos[0])  # refuses an sRGB profile
+    if raw.iso is None and len(profile.isos) > 1:
+        raise UsageError("the profile has several ISOs and the capture states none; give --iso")
+    matrix = profile.colour_matrix if raw.colour_matrix is None else raw.colour_matrix
+    return replace(raw, iso=raw.iso or profile.isos[0], colour_matrix=matrix)

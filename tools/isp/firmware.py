@@ -1,0 +1,118 @@
+"""The pipeline's denoise blocks: the firmware itself, set up as a camera would set it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from rcm.engine import Denoiser, Settings, load_tables
+from rcm.engine.arrays import denoise_array
+from rcm.isp import blocks
+from rcm.isp.config import Denoise
+from rcm.isp.yuv import YuvFrame
+from rcm.model.program import Layout, Noise
+from rcm.noise.model import RawNoise
+from rcm.pictures import to_8_bits
+from rcm.raw.image import MONO, DevelopedImage, RawImage
+
+STAND_IN_PRESET = "fast"  # for the mosaic, when the tables have no Bayer program
+
+
+@dataclass(frozen=True)
+class SensorNoise:
+    """One line for all colours, as the firmware takes it: variance = shot * (x - zero) + read."""
+
+    shot: float
+    read: float
+    zero: float = 0.0  # above 0 where the black level given is too low
+
+    @classmethod
+    def of(cls, noise: RawNoise) -> "SensorNoise":
+        sites = np.array([1, 2, 1]) / 4
+        return cls(float(noise.shot @ sites), float(noise.read @ sites))
+
+
+class FirmwareCleaner:
+    """`noise` describes the mosaic; without it, the sigma of `settings` does, or else the ISO."""
+
+    def __init__(
+        self, settings: Settings, noise: SensorNoise | None, iso: float | None = None
+    ) -> None:
+        self._tables = load_tables(settings.preset, settings.tables)
+        self._settings = replace(settings, tables=self._tables, iso=None)
+        self._noise, self._iso = noise, iso
+
+    @cached_property
+    def has_bayer_program(self) -> bool:
+        return any(each.layout == Layout.BAYER for each in self._tables.table_set.programs)
+
+    def mosaic(self, raw: RawImage, strength: float, repair_defects: bool) -> RawImage:
+        """Takes 14 bits or fewer, with one black level."""
+        black, span = raw.black[0], raw.spans[0]
+        settings = replace(self._settings, grain=0, black=black)
+        settings = replace(settings, strength=strength, repair_defects=repair_defects)
+        if not self.has_bayer_program:
+            settings = replace(settings, tables=load_tables(STAND_IN_PRESET))
+        if noise := self._noise:
+            shot, read = noise.shot * span, min(noise.read * span**2, 4000**2)
+            black += round(noise.zero * span)
+            settings = replace(settings, sigma=None, black=black, shot=shot, read=read)
+        elif settings.sigma is None:
+            settings = replace(settings, iso=self._iso)
+
+        # A mono sensor's four sites are four gray pictures, and filter well as any Bayer order.
+        bits = max(8, max(raw.white, int(raw.pixels.max())).bit_length())
+        name = f"S{'RGGB' if raw.pattern == MONO else raw.pattern}{bits}"
+        word = "u1" if bits == 8 else "<u2"
+        height, width = raw.pixels.shape
+        lines = np.ascontiguousarray(raw.pixels, word).view(np.uint8)
+        (result,) = Denoiser(name, width, height, settings)([lines])
+        return replace(raw, pixels=np.ascontiguousarray(result.view(word), np.uint16))
+
+    def any_mosaic(self, raw: RawImage, strength: float, repair_defects: bool) -> np.ndarray:
+        """Filters what the firmware can take of the samples, and applies the change to them."""
+        shift = max(0, max(raw.white, int(raw.pixels.max())).bit_length() - blocks.BITS)
+        if not shift and len(set(raw.black)) == 1:
+            return self.mosaic(raw, strength, repair_defects).pixels
+        height, width = raw.pixels.shape
+        offsets = np.reshape(raw.black, (2, 2)) - min(raw.black)
+        offsets = np.pad(offsets, ((0, height - 2), (0, width - 2)), "wrap")
+        taken = (np.maximum(raw.pixels - offsets, 0) >> shift).astype(np.uint16)
+        black, white = (min(raw.black) >> shift,) * 4, max(raw.white >> shift, 1)
+        given = self.mosaic(RawImage(taken, raw.pattern, black, white), strength, repair_defects)
+        change = (given.pixels.astype(np.int32) - taken) << shift
+        return np.clip(raw.pixels + change, 0, 0xFFFF).astype(np.uint16)
+
+    def frame(self, frame: YuvFrame, block: Denoise, exposure: float) -> YuvFrame:
+        height, width = frame.luma.shape
+        settings = self._last_block(block, exposure, Layout.COLOUR)
+        denoise = Denoiser(frame.format, width, height, settings, frame.limited_range)
+        return frame.with_planes(denoise(frame.planes()))
+
+    def picture(self, picture: np.ndarray, block: Denoise, exposure: float) -> np.ndarray:
+        layout = Layout.COLOUR if picture.ndim == 3 else Layout.GRAY
+        return denoise_array(picture, self._last_block(block, exposure, layout))
+
+    def _last_block(self, block: Denoise, exposure: float, layout: Layout) -> Settings:
+        """Measures the noise, unless there is an ISO ladder; digital gain counts as ISO."""
+        on_ladder = self._iso and self._tables.table_set.program(layout).ladder(Noise.ISO)
+        return replace(
+            self._settings,
+            sigma=None,
+            iso=min(self._iso * exposure, 10**7) if self._iso and on_ladder else None,
+            strength=block.strength,
+            luma_strength=block.luma_strength,
+            chroma_strength=block.chroma_strength,
+            grain=block.grain,
+        )
+
+
+def last_block(settings: Settings) -> Denoise:
+    return Denoise(
+        True, settings.strength, settings.luma_strength, settings.chroma_strength, settings.grain
+    )
+
+
+def denoise_developed(capture: DevelopedImage, settings: Settings, block: Denoise) -> np.ndarray:
+    picture = to_8_bits(capture.pixels)
+    return FirmwareCleaner(settings, None).picture(picture, block, 1) if block.enabled else picture
