@@ -1,13 +1,16 @@
 """Runs a program's stages over whole planes: integer ones exactly, floating ones as the twin."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from rcm.model import means
+import numpy as np
+
+from rcm.model import gain, means, tone
 from rcm.model.fixed import Array, shift_even
 from rcm.model.program import Program
 from rcm.model.stage import Stage, Tables, members
-from rcm.model.steering import Steering, tables_at
+from rcm.model.statistics import FULL_RANGE
+from rcm.model.steering import Steering, nearest_tables, scales_at, tables_at
 
 
 @dataclass(frozen=True)
@@ -16,17 +19,40 @@ class Cascade:
     steering: Steering
     nearest_level: bool = False
     weighted: bool = False  # twins are combined by reliability; the float twin alone does this
-    clip_points: tuple[int, int] = (0, 255 << 6)
+    clip_points: tuple[int, int] = FULL_RANGE
     watch: Callable[[int, list[Array]], None] | None = None  # sees the planes after each stage
 
     def run(self, planes: list[Array], final: bool) -> list[Array]:
         """Runs either the stages on opponent planes or the final ones on colours."""
         planes = list(planes)
+        steps = self._gain_steps if self.program.wide else self._means_steps
+        stages = [(n, stage) for n, stage in enumerate(self.program.stages) if stage.final == final]
+        for number in steps(stages, planes):
+            if self.watch:
+                self.watch(number, planes)
+        return planes
+
+    def _gain_steps(self, stages: list[tuple[int, Stage]], planes: list[Array]) -> Iterator[int]:
+        steering, context = self.steering, np.zeros_like(planes[0])
+        ends = np.cumsum([stage.scale_count() for stage in self.program.stages], dtype=int)
+        scales = np.split(scales_at(steering), ends)
+        for number, stage in stages:
+            if isinstance(stage, gain.Gain):
+                tables = nearest_tables(steering.ladder, number, steering.level)
+                settings = gain.settle(
+                    stage, tables, scales[number], steering.luma, steering.chroma
+                )
+                gain.apply(stage, settings, planes, context)
+            else:
+                level = steering.luma if len(planes) == 1 else min(steering.luma, steering.chroma)
+                toes = tone.settle(scales[number], level)
+                planes[:] = [tone.apply(toes, colour, self.clip_points) for colour in planes]
+            yield number
+
+    def _means_steps(self, stages: list[tuple[int, Stage]], planes: list[Array]) -> Iterator[int]:
         twins: dict[int, Array] = {}
         deviations: dict[tuple[int, bool], Array] = {}
-        for number, stage in enumerate(self.program.stages):
-            if stage.final != final:
-                continue
+        for number, stage in stages:
             if isinstance(stage, means.Fork):
                 twins |= {plane: planes[plane] for plane in members(stage.planes)}
             elif isinstance(stage, means.Average):
@@ -36,9 +62,7 @@ class Cascade:
                     planes[plane] = self._combine(number, pair, spreads)
             elif tables := self._means_tables(number, stage):
                 _look_up(stage, tables, planes, twins, deviations if self.weighted else None)
-            if self.watch:
-                self.watch(number, planes)
-        return planes
+            yield number
 
     def _means_tables(self, number: int, stage: Stage) -> Tables | None:
         luma, chroma = self.steering.luma, self.steering.chroma

@@ -6,7 +6,7 @@ from enum import IntFlag
 
 import numpy as np
 
-from rcm.model import bayer, colour
+from rcm.model import bayer, colour, statistics
 from rcm.model.cascade import Cascade, can_weigh
 from rcm.model.fixed import OCTAVE, Array, exp2, mix, shift_even
 from rcm.model.formats import Format, Packing, pack, unpack
@@ -47,6 +47,10 @@ def _rescale(plane: Array, bits: int, new_bits: int) -> Array:
     if plane.dtype.kind == "f":
         return plane * 2.0 ** (new_bits - bits)
     return plane << new_bits - bits if new_bits >= bits else shift_even(plane, bits - new_bits)
+
+
+def _working_bits(program: Program) -> int:
+    return WORKING_BITS if program.wide else 8
 
 
 def _quantise(plane: Array, bits: int) -> Array:
@@ -90,6 +94,18 @@ class Model:
             else:
                 steer(program, replace(controls, measured=(None, None)), pipe)
 
+    def measure(self, frame: Sequence[Array]) -> list[Array | None]:
+        """Each pipe's noise features. They are integers for the float twin too."""
+        results = []
+        for pipe, planes in enumerate(
+            _pipe_planes(self.form, unpack(self.form, frame, self.width))
+        ):
+            program = self._program(pipe)
+            planes = self._working_planes(planes, program)
+            planes = [_rescale(plane, _working_bits(program), WORKING_BITS) for plane in planes]
+            results.append(statistics.measure(planes, self._clip_points()))
+        return results
+
     def denoise(self, frame: Sequence[Array], controls: Controls) -> list[Array]:
         components = unpack(self.form, frame, self.width)
         if self.form.is_bayer:
@@ -116,7 +132,7 @@ class Model:
     def _clip_points(self) -> tuple[int, int]:
         if self.flags & Flag.LIMITED_RANGE:
             return 16 << 6, 235 << 6
-        return 0, int(_rescale(np.array((1 << self.form.bits) - 1), self.form.bits, WORKING_BITS))
+        return 0, (1 << WORKING_BITS) - (1 << WORKING_BITS >> self.form.bits)
 
     def _cascade(self, program: Program, steering: Steering) -> Cascade:
         nearest = bool(self.flags & Flag.NEAREST_LEVEL)
@@ -124,6 +140,10 @@ class Model:
 
     def _number(self, plane: Array) -> Array:
         return plane.astype(np.float64) if self.floating else plane
+
+    def _working_planes(self, planes: list[Array], program: Program) -> list[Array]:
+        planes = [_rescale(plane, self.form.bits, _working_bits(program)) for plane in planes]
+        return colour.to_opponent(planes, program.wide) if self.form.is_rgb else planes
 
     def _filter(self, cascade: Cascade, planes: list[Array], grain: int) -> list[Array]:
         luma, *chroma = cascade.run(planes, final=False)
@@ -136,19 +156,14 @@ class Model:
         steering = steer(program, controls, pipe)
         if _is_negligible(program, steering, pipe):
             return planes
-        cascade, working_bits = (
-            self._cascade(program, steering),
-            WORKING_BITS if program.wide else 8,
-        )
-        planes = [_rescale(self._number(plane), bits, working_bits) for plane in planes]
-        if self.form.is_rgb:
-            planes = colour.to_opponent(planes, program.wide)
+        cascade = self._cascade(program, steering)
+        planes = self._working_planes([self._number(plane) for plane in planes], program)
         planes = self._filter(cascade, planes, 0 if pipe else controls.grain)
         if self.form.is_rgb:
             planes = colour.from_opponent(planes, program.wide)
         if pipe == 0:
             planes = cascade.run(planes, final=True)
-        return [_quantise(_rescale(plane, working_bits, bits), bits) for plane in planes]
+        return [_quantise(_rescale(plane, _working_bits(program), bits), bits) for plane in planes]
 
     def _denoise_mosaic(self, mosaic: Array, controls: Controls) -> Array:
         program, bits, black = self._program(0), self.form.bits, controls.black

@@ -12,6 +12,7 @@ from rcm.model.fixed import OCTAVE, Array
 from rcm.model.means import Average, Fork, Plane
 from rcm.model.network import Network
 from rcm.model.stage import Stage, Tables, require
+from rcm.model.statistics import FEATURES
 
 MAX_STAGES = 64
 MAX_RUNGS = 64
@@ -140,7 +141,12 @@ def _check_ladders(program: Program) -> None:
     _check_isos([point.iso for point in program.sensor])
     for point in program.sensor:
         require(max(abs(point.shot), abs(point.read)) < 1 << 15, "sensor noise is out of range")
+    features = FEATURES.get(program.layout, 0)
+    if program.estimator:
+        program.estimator.check(features, 2)
     for ladder in program.ladders:
+        if ladder.steering:
+            ladder.steering.check(features, program.scale_count)
         require(1 <= len(ladder.rungs) <= MAX_RUNGS, f"a ladder needs 1 to {MAX_RUNGS} rungs")
         levels = [rung.level for rung in ladder.rungs]
         require(_ascends([-MAX_LEVEL, *levels, MAX_LEVEL]), "a ladder's levels must ascend")

@@ -22,6 +22,7 @@ PERCENTILES = (20, 64, 154)  # out of 256
 CLASS_LIMITS = (40, 90, 160)  # between the classes of brightness, on the 0-255 scale
 STILL, FLAT_FROM = 8, 30  # a block is flat if this many squares at lag 2 are under STILL
 FULL_VOTE = 16  # a clipped block has one vote, so it counts only where there is little else
+MAX_BLOCKS = 1 << 21  # keeps the sums within 32 bits
 FEATURES = {1: 19, 3: 31}  # by the number of planes
 FULL_RANGE = (0, 255 << 6)
 
@@ -51,8 +52,9 @@ def _bins(energies: Array) -> Array:
 def gather(planes: list[Array], clip_points: tuple[int, int] = FULL_RANGE) -> Statistics:
     """Only blocks whose squares all lie inside the frame count."""
     height, width = planes[0].shape
-    bands = np.arange(0, height - MIN_HEIGHT + 1, band_period(width))
     lefts = np.arange(0, width - MIN_WIDTH + 1, BLOCK_WIDTH)
+    bands = np.arange(0, height - MIN_HEIGHT + 1, band_period(width))
+    bands = bands[: MAX_BLOCKS // max(len(lefts), 1)]
     rows = bands[:, None, None, None] + np.array(TOP_ROWS)[:, None]
     columns = lefts[:, None, None] + np.arange(BLOCK_WIDTH)
 

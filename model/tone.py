@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rcm.model.fixed import OCTAVE, Array, exp2, log2, multiply_q15, wrap16
-from rcm.model.stage import Stage
+from rcm.model.stage import Stage, require
 
 MAX_REACH = 8191
 
@@ -24,6 +24,9 @@ class Tone(Stage):
 
     def scale_count(self) -> int:
         return 4
+
+    def check(self, planes: int) -> None:
+        require(planes != 4, "a Bayer program cannot have a tone stage")
 
 
 @dataclass(frozen=True)

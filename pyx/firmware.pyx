@@ -6,7 +6,11 @@ from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy, memset
 
+import numpy as np
+
 from rcm.model.errors import RcmError
+from rcm.model.frame import layouts
+from rcm.model.statistics import FEATURES
 
 
 cdef extern from "rcm.h" nogil:
@@ -121,8 +125,11 @@ cdef inline uint8_t *line_of(const rcm_frame *frame, int plane, int y) noexcept 
     return <uint8_t *>frame.planes[plane] + frame.strides[plane] * (y >> 1 if plane else y)
 
 
-cdef list features_of(rcm_noise *noise, int pipes):
-    return [list(noise.features[n]) if noise.present[n] else None for n in range(pipes)]
+cdef list features_of(rcm_noise *noise, form):
+    return [
+        np.array(list(noise.features[n])[: FEATURES[layout]]) if noise.present[n] else None
+        for n, layout in enumerate(layouts(form))
+    ]
 
 
 cdef class Context:
@@ -199,7 +206,7 @@ cdef class Context:
         """Each pipe's features in the frame just flushed."""
         cdef rcm_noise noise
         checked(rcm_get_noise(self.context, &noise))
-        return features_of(&noise, 1 + self.form.is_yuv)
+        return features_of(&noise, self.form)
 
     def measure(self, planes):
         cdef rcm_frame frame = self._frame(planes)
@@ -208,7 +215,7 @@ cdef class Context:
         with nogil:
             status = rcm_measure_frame(self.context, &frame, &noise)
         checked(status)
-        return features_of(&noise, 1 + self.form.is_yuv)
+        return features_of(&noise, self.form)
 
     def filter_tile(self, controls, tile, interior, int top, int left, int width):
         """Filters `tile` as a frame, and writes the part at an even (top, left) to `interior`."""

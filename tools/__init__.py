@@ -7,12 +7,18 @@ from rcm.model.errors import RcmError
 
 if TYPE_CHECKING:
     from rcm.engine.arrays import denoise
+    from rcm.engine.estimation import NoiseEstimate, estimate
     from rcm.engine.stream import Stream
 
-__all__ = ["RcmError", "Stream", "denoise"]
+__all__ = ["NoiseEstimate", "RcmError", "Stream", "denoise", "estimate"]
 
 # Imported on first use, so that the command starts without NumPy.
-_HOMES = {"denoise": "rcm.engine.arrays", "Stream": "rcm.engine.stream"}
+_HOMES = {
+    "denoise": "rcm.engine.arrays",
+    "estimate": "rcm.engine.estimation",
+    "NoiseEstimate": "rcm.engine.estimation",
+    "Stream": "rcm.engine.stream",
+}
 
 
 def __getattr__(name: str) -> Any:

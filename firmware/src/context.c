@@ -42,6 +42,12 @@ static int measure_pipe(rcm_pipe *pipe, const rcm_tables *tables, const rcm_conf
                    : pipe->rgb || index ? RCM_COLOUR_PLANES
                                         : RCM_GRAY_PLANES;
     pipe->width = (int)(index || rcm_is_bayer(format) ? (config->width + 1) / 2 : config->width);
+#if RCM_WITH_GAIN || RCM_WITH_MEASURE
+    const bool limited = config->flags & RCM_LIMITED_RANGE;
+    pipe->black = limited ? 16 << RCM_WIDE_SHIFT : 0;
+    pipe->white =
+        (int16_t)(limited ? 235 << RCM_WIDE_SHIFT : (1 << 14) - (1 << 14 >> bits_of(config)));
+#endif
     pipe->image = tables->image;
     pipe->program = rcm_follow(tables->image, rcm_program_field(tables->image, pipe->planes));
     if (!pipe->program) {

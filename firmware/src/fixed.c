@@ -7,8 +7,10 @@ static int32_t bulge(int32_t fraction) {
 
 int32_t rcm_log2(uint32_t value) {
     int32_t octaves = 31;
-    for (; octaves > 0 && !(value >> 31); octaves--) {
-        value <<= 1;
+    for (int step = 16; step; step >>= 1) {
+        const int shift = value >> (32 - step) ? 0 : step;
+        value <<= shift;
+        octaves -= shift;
     }
     const int32_t fraction = (int32_t)(value >> 23) & 255;
     return octaves * RCM_OCTAVE + fraction + bulge(fraction);

@@ -18,6 +18,9 @@ void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
     kernels->isa = "scalar";
     rcm_pixel_kernels(kernels);
     rcm_means_kernels(kernels);
+#if RCM_WITH_GAIN
+    rcm_gain_kernels(kernels);
+#endif
     if (plain) {
         return;
     }
@@ -26,6 +29,9 @@ void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
         kernels->isa = "avx2";
         rcm_avx2_pixel_kernels(kernels);
         rcm_avx2_means_kernels(kernels);
+#if RCM_WITH_GAIN
+        rcm_avx2_gain_kernels(kernels);
+#endif
     }
 #endif
 }

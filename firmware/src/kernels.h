@@ -9,6 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "gain_kernels.h"
 #include "switches.h"
 
 enum { RCM_COMPANDER_BYTES = 511, RCM_DEVIATION_BINS = 16, RCM_WIDE_SHIFT = 6, RCM_THIRD = 10923 };
@@ -68,6 +69,12 @@ typedef struct {
     void (*plane_filter)(uint8_t *row, const rcm_window *window, int count,
                          const rcm_lookup *lookup);
 #endif
+#if RCM_WITH_GAIN
+    void (*gain_activity)(uint8_t *out, const rcm_activity *from, int count);
+    void (*gain_smooth)(int8_t *bins, const rcm_smoothing *from, int count);
+    void (*gain_exchange)(const rcm_exchange *at, int count);
+    void (*tone)(int16_t *row, const rcm_toe toes[2], int count);
+#endif
 #if RCM_WITH_RGB && RCM_WITH_TRIPLE
     void (*to_opponent8)(uint8_t *red, uint8_t *green, uint8_t *blue, int count);
     void (*from_opponent8)(uint8_t *luma, uint8_t *u, uint8_t *v, int count);
@@ -83,6 +90,8 @@ void rcm_choose_kernels(rcm_kernels *kernels, int plain);
 
 void rcm_pixel_kernels(rcm_kernels *kernels);
 void rcm_means_kernels(rcm_kernels *kernels);
+void rcm_gain_kernels(rcm_kernels *kernels);
+void rcm_avx2_gain_kernels(rcm_kernels *kernels);
 void rcm_avx2_pixel_kernels(rcm_kernels *kernels);
 void rcm_avx2_means_kernels(rcm_kernels *kernels);
 

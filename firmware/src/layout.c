@@ -66,6 +66,7 @@ void rcm_pipe_allocate(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows) {
     const bool blends = RCM_WITH_BLEND && !pipe->wide && !(pipe->flags & RCM_NEAREST_LEVEL);
     uint16_t lags[RCM_MAX_PLANES] = {0};
     rcm_traits traits = {0};
+    bool context = false;
     pipe->steps = rcm_take(arena, (size_t)count * sizeof(rcm_step));
     for (int n = 0; n < count; n++) {
         rcm_step step = {.record = rcm_stage_record(pipe->program, n), .forked = traits.forked};
@@ -74,12 +75,16 @@ void rcm_pipe_allocate(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows) {
         step.state = rcm_take(arena, traits.state_bytes + (blends ? traits.table_bytes : 0));
         step.rows = take_rows(pipe, arena, traits.rows);
         scratch_rows = rcm_max(scratch_rows, traits.scratch);
+        context |= traits.context;
         if (pipe->steps) {
             pipe->steps[n] = step;
         }
     }
     pipe->rings = take_rows(pipe, arena, pipe->planes * pipe->depth);
     pipe->scratch = take_rows(pipe, arena, scratch_rows);
+    if (RCM_WITH_GAIN && context) {
+        pipe->context = take_rows(pipe, arena, pipe->depth / 2 + 1);
+    }
 #if RCM_WITH_PAPER
     pipe->twins = take_rows(pipe, arena, pipe->planes * pipe->twin_depth);
 #endif

@@ -69,6 +69,9 @@ static void add_grain(const rcm_pipe *pipe, int y) {
 
 static void enter(const rcm_pipe *pipe, int y) {
     convert_colours(pipe, y, true);
+    if (RCM_WITH_GAIN && pipe->context) {
+        memset(rcm_context_row(pipe, y), 0, (size_t)pipe->width);
+    }
 #if RCM_WITH_GRAIN
     if (pipe->grain) {
         memcpy(kept_row(pipe, y), rcm_row(pipe, 0, y), (size_t)pipe->width << pipe->wide);

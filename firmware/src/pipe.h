@@ -27,6 +27,7 @@ typedef struct {
     const rcm_kernels *kernels;
     rcm_step *steps;
     uint8_t *rings, *twins, *scratch;
+    uint8_t *context;                  /* a ring of activity, in bytes; null if no stage uses it */
     uint8_t *kept;                     /* unfiltered luma, for grain */
     struct rcm_statistics *statistics; /* null unless measuring */
     struct rcm_bayer *bayer;           /* null unless the planes are a mosaic's */
@@ -37,6 +38,7 @@ typedef struct {
     int depth, twin_depth, lag, scale_count;
     int opponent_steps; /* those before the colours are restored */
     int grain;
+    int16_t black, white; /* where samples clip, in 14 bits */
     uint8_t planes;
     bool wide;   /* 14-bit samples in int16_t, not bytes */
     bool rgb;    /* the planes enter and leave as R, G and B */
@@ -69,6 +71,10 @@ static inline void *rcm_row(const rcm_pipe *pipe, int plane, int y) {
 
 static inline void *rcm_nth_row(const rcm_pipe *pipe, uint8_t *rows, int n) {
     return rows + (ptrdiff_t)n * pipe->stride;
+}
+
+static inline uint8_t *rcm_context_row(const rcm_pipe *pipe, int y) {
+    return pipe->context + (ptrdiff_t)((unsigned)y % (unsigned)pipe->depth) * (pipe->stride / 2);
 }
 
 #endif

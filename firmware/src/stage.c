@@ -15,6 +15,12 @@ const rcm_stage_class *rcm_class_of(const uint8_t *record) {
     case RCM_STAGE_RGB:
         return &rcm_rgb_class;
 #endif
+#if RCM_WITH_GAIN
+    case RCM_STAGE_GAIN:
+        return &rcm_gain_class;
+    case RCM_STAGE_TONE:
+        return &rcm_tone_class;
+#endif
     default:
         return NULL;
     }

@@ -12,8 +12,7 @@ enum rcm_stage_kind {
     RCM_STAGE_AVERAGE,
     RCM_STAGE_RGB,
     RCM_STAGE_GAIN,
-    RCM_STAGE_TONE,
-    RCM_STAGE_KINDS
+    RCM_STAGE_TONE
 };
 
 enum { RCM_MAX_OFFSET = 16, RCM_MAX_STAGE_SCALES = 16 };
@@ -30,6 +29,7 @@ typedef struct {
     uint8_t scratch; /* rows needed only while it runs */
     uint8_t forked;  /* planes with a twin: given before the stage, updated to after it */
     bool wide, final;
+    bool context; /* uses the activity that earlier stages left */
 } rcm_traits;
 
 typedef struct {

@@ -24,7 +24,7 @@ def assert_engines_agree(tables, form, width, frame, flags, controls, threads=1)
     for isa in (Flag(0), Flag.PLAIN_C):
         if blind:
             gauge = firmware.Context(tables.native, width, form, flags | isa | Flag.MEASURE)
-            np.testing.assert_equal(model.features_from(gauge.measure(frame)), controls.measured)
+            np.testing.assert_equal(gauge.measure(frame), controls.measured)
         engine = TiledFilter(tables, form, width, len(frame[0]), flags | isa, threads)
         for _ in range(2):  # the second frame finds the first one's leavings
             for got, wanted in zip(engine.denoise(frame, controls), expected, strict=True):

@@ -1,10 +1,16 @@
 """Random but valid table sets and frames, for comparing engines."""
 
+from itertools import pairwise
+
 import numpy as np
 
+from rcm.model.gain import Gain
 from rcm.model.means import Average, Fork, Plane, Rgb, Triple
+from rcm.model.network import Layer, Network
 from rcm.model.program import Ladder, Layout, Noise, Program, Rung, SensorPoint, TableSet
+from rcm.model.statistics import FEATURES
 from rcm.model.steering import Controls, Source
+from rcm.model.tone import Tone
 
 
 def _offset(rng):
@@ -36,6 +42,33 @@ def _means_stages(rng, layout):
     return stages
 
 
+def _gain_stages(rng, layout):
+    stages = []
+    for _ in range(rng.integers(1, 6)):
+        reads = int(rng.integers(1, 1 << layout))
+        filters = reads & int(rng.integers(1 << layout)) or reads
+        order, spread, context = rng.integers((1, 1, 0), (3, 4, 2)).tolist()
+        stages.append(Gain(*_offset(rng), order, spread, reads, filters, context))
+    return stages + [Tone()] * (layout != Layout.BAYER and rng.random() < 0.7)
+
+
+def _network(rng, layout, outputs, biases):
+    """Two layers, whose last biases are about `biases`."""
+    if layout == Layout.BAYER or not outputs:
+        return None
+    sizes = [FEATURES[layout], int(rng.integers(1, 49)), outputs]
+    return Network(
+        [
+            Layer(
+                rng.integers(0, 256, (after, before)).astype(np.uint8),
+                (centre + rng.integers(-99, 99, after)).astype(np.int16),
+                int(rng.choice([0, 8, 9, 9, 10, 15])),
+            )
+            for (before, after), centre in zip(pairwise(sizes), (0, biases), strict=True)
+        ]
+    )
+
+
 def _compander(rng, last_bin, regular):
     if not regular or last_bin % 2:
         return rng.integers(0, last_bin + 1, 511)
@@ -53,6 +86,8 @@ def _tables(rng, stage, regular):
         signed = rng.integers(-spread, spread, tables["corrections"].shape)
         odd = np.trunc((signed - signed[..., ::-1, ::-1]) / 2)
         tables["corrections"] = 128 + (odd if regular else signed)
+    if "context" in tables and regular:
+        tables["context"] //= 4
     if "thresholds" in tables:
         tables["thresholds"].sort()
     return {name: table.astype(np.uint8) for name, table in tables.items()}
@@ -71,16 +106,17 @@ def _ladder(rng, stages, noise, layout):
         )
         for number, level in enumerate(np.sort(rng.choice(1500, rng.integers(1, 4), False)))
     ]
-    return Ladder(noise, rungs)
+    return Ladder(noise, rungs, _network(rng, layout, scale_count, 0))
 
 
 def random_table_set(rng, wide):
     programs = []
     for layout in list(Layout)[: 3 if wide else 2]:
-        stages = _means_stages(rng, layout)
+        stages = (_gain_stages if wide else _means_stages)(rng, layout)
         ladders = [_ladder(rng, stages, noise, layout) for noise in Noise]
         sensor = [SensorPoint(100 << n, *rng.integers(-1000, 5000, 2).tolist()) for n in range(3)]
-        programs.append(Program(layout, stages, ladders, None, sensor if layout == 4 else ()))
+        estimator = _network(rng, layout, 2, np.array([0, 1000]))
+        programs.append(Program(layout, stages, ladders, estimator, () if estimator else sensor))
     return TableSet("random", programs)
 
 
@@ -105,7 +141,7 @@ def random_controls(rng, form):
     def strength():
         return int(rng.choice([256] * 6 + [0, 1, 100, 700, 65535]))
 
-    sources = [Source.SIGMA, Source.ISO, Source.SENSOR if form.is_bayer else Source.SIGMA]
+    sources = [Source.SIGMA, Source.ISO, Source.SENSOR if form.is_bayer else Source.MEASURED]
     return Controls(
         source=Source(rng.choice(sources)),
         sigma=int(2 ** rng.uniform(6, 16)),

@@ -83,7 +83,7 @@ class Denoiser:
         if self._gauge is None:
             flags = self._flags | Flag.MEASURE | Flag.NEAREST_LEVEL
             self._gauge = firmware.Context(self.tables.native, self.width, self.form, flags)
-        return self._model.features_from(self._gauge.measure(frame))
+        return self._gauge.measure(frame)
 
     def __call__(self, frame: Sequence[Array]) -> list[Array]:
         shapes = self.form.plane_shapes(self.width, self.height)

@@ -1,0 +1,61 @@
+/* What the gain and tone kernels take (model/gain.py, model/tone.py). */
+#ifndef RCM_GAIN_KERNELS_H
+#define RCM_GAIN_KERNELS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    RCM_GAIN_BINS = 16,
+    RCM_NO_BIN = -1, /* marks a column whose difference would leave the frame: its gain is 0 */
+    RCM_UNIT_FACTOR = 32,
+    RCM_FULL_RATE = 64
+};
+
+/* One row of activity, before smoothing. */
+typedef struct {
+    const int16_t *first[4]; /* the first tap, in each plane that is read */
+    ptrdiff_t steps[2];      /* from there to the second and third taps, in samples */
+    const int16_t *weights;
+    const int16_t *luma;
+    const uint8_t *brightness; /* factors by luma; null if all are RCM_UNIT_FACTOR */
+    const uint8_t *context;    /* null if the stage has none */
+    const uint8_t *context_factors;
+    int planes, order;
+} rcm_activity;
+
+/* Smoothing, from a new row of activity to the bins of the row `spread` above it. */
+typedef struct {
+    const uint8_t *activity; /* with `spread` zeros on each side */
+    uint8_t *oldest;         /* smoothed along the row, 2 * spread above; takes the new row */
+    const uint8_t *middle;
+    uint8_t *context; /* null if the stage has none */
+    int spread, rate;
+} rcm_smoothing;
+
+typedef struct {
+    int16_t limit;
+    int16_t gains[1 + RCM_GAIN_BINS]; /* in Q15, by bin + 1; the first is 0 */
+} rcm_plane_gains;
+
+/* One plane's row: its flux is made and stored, and its share of older flux applied. */
+typedef struct {
+    int16_t *row;
+    const int16_t *taps[2]; /* the second and third */
+    const int8_t *bins;
+    int16_t *flux;
+    /* The flux of the differences whose second and third tap a sample is. The oldest may be
+     * `flux` itself, about to be replaced; with `across`, all lie just left of it. */
+    const int16_t *older[2];
+    const rcm_plane_gains *gains;
+    int order;
+    bool across;
+} rcm_exchange;
+
+/* One end of the tone curve: a parabola that begins at `start` and runs `reach` outward. */
+typedef struct {
+    int16_t start, reach, shift, push;
+} rcm_toe;
+
+#endif

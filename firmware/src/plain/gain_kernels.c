@@ -1,0 +1,112 @@
+/* Plain C: the gain and tone stages of model/gain.py and model/tone.py. */
+#include "../fixed.h"
+#include "../kernels.h"
+
+#if RCM_WITH_GAIN
+
+static inline int32_t difference(int32_t first, int32_t second, int32_t third, int order) {
+    return (int16_t)(order == 1 ? second - first : first - 2 * second + third);
+}
+
+static inline int32_t activity_bin(int32_t activity) {
+    return rcm_min(activity >> 2, RCM_GAIN_BINS - 1);
+}
+
+static inline void add_activity(uint8_t *restrict out, const rcm_activity *from, int plane,
+                                int count, int order) {
+    const int16_t *first = from->first[plane], *second = first + from->steps[0],
+                  *third = first + from->steps[1];
+    const int32_t weight = from->weights[plane], keep = plane ? 255 : 0;
+    for (int x = 0; x < count; x++) {
+        const int16_t term =
+            (int16_t)rcm_multiply_q15(difference(first[x], second[x], third[x], order), weight);
+        out[x] = (uint8_t)rcm_min((out[x] & keep) + rcm_abs(term), 255);
+    }
+}
+
+static void gain_activity(uint8_t *out, const rcm_activity *from, int count) {
+    for (int plane = 0; plane < from->planes; plane++) {
+        if (from->order == 1) {
+            add_activity(out, from, plane, count, 1);
+        } else {
+            add_activity(out, from, plane, count, 2);
+        }
+    }
+    const uint8_t *brightness = from->brightness, *context = from->context,
+                  *factors = from->context_factors;
+    const int16_t *luma = from->luma;
+    for (int x = 0; x < count && (brightness || context); x++) {
+        int32_t factor = brightness ? brightness[rcm_clamp(luma[x] >> 10, 0, RCM_GAIN_BINS - 1)]
+                                    : RCM_UNIT_FACTOR;
+        if (context) {
+            factor = rcm_min(factor * factors[activity_bin(context[x])] >> 5, 255);
+        }
+        out[x] = (uint8_t)rcm_min(out[x] * factor >> 5, 255);
+    }
+}
+
+static inline uint8_t smooth(int32_t before, int32_t centre, int32_t after) {
+    return (uint8_t)((((before + after + 1) >> 1) + centre + 1) >> 1);
+}
+
+static void gain_smooth(int8_t *bins, const rcm_smoothing *from, int count) {
+    const uint8_t *restrict activity = from->activity, *restrict middle = from->middle;
+    uint8_t *restrict oldest = from->oldest, *restrict context = from->context,
+                      *restrict both = (uint8_t *)bins;
+    const int spread = from->spread, rate = from->rate;
+    for (int x = 0; x < count; x++) {
+        const uint8_t along = smooth(activity[x - spread], activity[x], activity[x + spread]);
+        both[x] = smooth(oldest[x], middle[x], along);
+        oldest[x] = along;
+    }
+    for (int x = 0; context && x < count; x++) {
+        context[x] = (uint8_t)((context[x] * (RCM_FULL_RATE - rate) + both[x] * rate + 32) >> 6);
+    }
+    for (int x = 0; x < count; x++) {
+        both[x] = (uint8_t)activity_bin(both[x]);
+    }
+}
+
+static inline void exchange(rcm_exchange at, int count, int order) {
+    const int16_t *gains = at.gains->gains + 1;
+    const int32_t limit = at.gains->limit;
+    for (int x = 0; x < count; x++) {
+        const int32_t sample = at.row[x];
+        const int32_t step = difference(sample, at.taps[0][x], at.taps[1][x], order);
+        const int32_t flux = rcm_multiply_q15(rcm_clamp(step, -limit, limit), gains[at.bins[x]]);
+        const int32_t change =
+            order == 1 ? flux - at.older[0][x] : 2 * at.older[0][x] - flux - at.older[1][x];
+        at.flux[x] = (int16_t)flux;
+        at.row[x] = (int16_t)(sample + change);
+    }
+}
+
+static void gain_exchange(const rcm_exchange *at, int count) {
+    if (at->order == 1) {
+        exchange(*at, count, 1);
+    } else {
+        exchange(*at, count, 2);
+    }
+}
+
+static inline int32_t parabola(int32_t depth, rcm_toe toe) {
+    const int16_t scaled = (int16_t)(rcm_clamp(depth, 0, toe.reach) << toe.shift);
+    return rcm_multiply_q15((int16_t)rcm_multiply_q15(scaled, scaled), toe.push);
+}
+
+static void tone(int16_t *row, const rcm_toe toes[2], int count) {
+    const rcm_toe dark = toes[0], light = toes[1];
+    for (int x = 0; x < count; x++) {
+        row[x] = (int16_t)(row[x] - parabola(dark.start - row[x], dark) +
+                           parabola(row[x] - light.start, light));
+    }
+}
+
+void rcm_gain_kernels(rcm_kernels *kernels) {
+    kernels->gain_activity = gain_activity;
+    kernels->gain_smooth = gain_smooth;
+    kernels->gain_exchange = gain_exchange;
+    kernels->tone = tone;
+}
+
+#endif

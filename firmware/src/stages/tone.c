@@ -1,0 +1,49 @@
+/* The tone stage: undoes the shift that clipped noise gives the mean near black and white. */
+#include "../stage.h"
+
+#if RCM_WITH_GAIN
+
+enum { MAX_REACH = 8191 };
+
+static bool describe_tone(const uint8_t *record, int planes, rcm_traits *traits) {
+    (void)record;
+    traits->state_bytes = 2 * sizeof(rcm_toe);
+    traits->scales = 4;
+    traits->planes = (uint8_t)((1 << planes) - 1);
+    traits->wide = traits->final = true;
+    return planes != RCM_BAYER_PLANES;
+}
+
+static rcm_toe settle_toe(const int16_t *scales, int32_t level) {
+    const int32_t reach = rcm_clamp(rcm_exp2(scales[0] + level + 6 * RCM_OCTAVE), 1, MAX_REACH);
+    int16_t shift = 0;
+    while (reach << shift < 1 << 14) {
+        shift++;
+    }
+    const int32_t shortfall = 15 * RCM_OCTAVE - rcm_log2((uint32_t)reach << shift);
+    const int32_t push = rcm_exp2(scales[1] + level + 6 * RCM_OCTAVE + 2 * shortfall);
+    return (rcm_toe){0, (int16_t)reach, shift, (int16_t)rcm_min(push, INT16_MAX)};
+}
+
+static bool prepare_tone(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup) {
+    const rcm_steering *steering = setup->steering;
+    const int32_t level = pipe->planes == RCM_GRAY_PLANES
+                              ? steering->luma
+                              : rcm_min(steering->luma, steering->chroma);
+    rcm_toe *toes = step->state;
+    toes[0] = settle_toe(setup->scales, level);
+    toes[1] = settle_toe(setup->scales + 2, level);
+    toes[0].start = (int16_t)(pipe->black + toes[0].reach);
+    toes[1].start = (int16_t)(pipe->white - toes[1].reach);
+    return toes[0].push || toes[1].push;
+}
+
+static void run_tone(const rcm_pipe *pipe, const rcm_step *step, int y) {
+    for (int plane = 0; plane < pipe->planes; plane++) {
+        pipe->kernels->tone(rcm_row(pipe, plane, y), step->state, pipe->width);
+    }
+}
+
+const rcm_stage_class rcm_tone_class = {describe_tone, NULL, prepare_tone, run_tone};
+
+#endif

@@ -1,0 +1,63 @@
+"""A picture's noise as the firmware measures it: `rcm.estimate`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rcm.engine.arrays import as_frame, check_picture, colour_part
+from rcm.engine.denoiser import Denoiser
+from rcm.engine.settings import Settings
+from rcm.model import statistics, steering
+from rcm.model.fixed import OCTAVE, Array
+from rcm.model.frame import layouts
+from rcm.model.program import Layout, Noise, Program
+
+LAGS = statistics.LAGS
+BRIGHTNESS_EDGES = (0, *statistics.CLASS_LIMITS, 255)
+
+# What white noise of deviation 1 in R, G and B becomes in luma and, on average, in chroma.
+_PLANE_NOISE = {Layout.GRAY: [1.0], Layout.COLOUR: [3**-0.5, (0.5**0.5 + 0.375**0.5) / 2]}
+
+
+@dataclass(frozen=True)
+class NoiseEstimate:
+    """Every figure is the deviation, on the 0-255 scale, of white noise that would measure so."""
+
+    sigma: float
+    """The level that the denoiser is steered to; 0 if there is no noise."""
+    kind: str
+    """One of "white", "camera" and "none". A picture under 24x15 is too small to have any."""
+    luma_by_scale: tuple[float, ...]
+    """Between samples 1, 2, 4 and 8 apart. Noise that rises with distance is blotchy."""
+    chroma_by_scale: tuple[float, ...]
+    """The same for chroma; empty for a gray picture."""
+    luma_by_brightness: tuple[float, ...]
+    """Where luma is 0-39, 40-89, 90-159 and 160-255."""
+
+
+def describe(program: Program, features: Array | None) -> NoiseEstimate:
+    unit = np.array(_PLANE_NOISE[program.layout])
+    sigma, kind = 0.0, "none"
+    by_scale, by_brightness = np.zeros((len(unit), len(LAGS))), np.zeros(len(BRIGHTNESS_EDGES) - 1)
+    if features is not None and program.estimator:
+        noise, level = steering.estimate(program.estimator, features)
+        sigma, kind = 2 ** (level / OCTAVE), "white" if noise == Noise.SIGMA else "camera"
+        by_scale, by_brightness = statistics.deviations(features)
+    luma, *chroma = (by_scale / unit[:, None]).tolist()
+    return NoiseEstimate(
+        sigma, kind, tuple(luma), tuple(*chroma), tuple((by_brightness / unit[0]).tolist())
+    )
+
+
+def estimate_frame(denoiser: Denoiser, frame: list[Array]) -> list[NoiseEstimate]:
+    """One estimate a pipe: for YUV, luma's and then subsampled chroma's."""
+    programs = [denoiser.tables.table_set.program(layout) for layout in layouts(denoiser.form)]
+    return [describe(*pair) for pair in zip(programs, denoiser.measure(frame), strict=True)]
+
+
+def estimate(image: Array) -> NoiseEstimate:
+    """Measures the noise of a picture that `rcm.denoise` would take."""
+    pixels = check_picture(image)
+    form, frame = as_frame(colour_part(pixels))
+    denoiser = Denoiser(form, pixels.shape[1], len(pixels), Settings(preset="fast", threads=1))
+    return estimate_frame(denoiser, frame)[0]
