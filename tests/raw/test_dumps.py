@@ -115,6 +115,12 @@ def test_every_frame_is_read(tmp_path):
         read_raw(path, Description(size=(2, 2)))
 
 
+def test_libraw_does_not_guess_a_dumps_camera_from_its_length(tmp_path):
+    (tmp_path / "a.raw").write_bytes(bytes(2 * 1920 * 1080))
+    with pytest.raises(UsageError, match="no header"):
+        read_raw(tmp_path / "a.raw")
+
+
 def test_plain_gray_is_left_to_the_video_formats():
     assert all(map(is_dump_format, ["SRGGB8", "Y10P", "R10_CSI2P", "SBGGR16_BE"]))
     assert not any(map(is_dump_format, ["GREY", "Y10", "NV12", "RGB565", None]))

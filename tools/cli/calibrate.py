@@ -124,8 +124,6 @@ def _measure(
     assert first is not None
     if None in tiles and len(tiles) > 1:
         raise RcmError("some captures have an ISO and some none; name them like iso800_a.raw")
-    if None in tiles:
-        options.notice(f"the captures state no ISO, so they count as ISO {BASE_ISO:g}; see --iso")
 
     calibrations = {}
     for iso, captures in sorted((iso or BASE_ISO, captures) for iso, captures in tiles.items()):
@@ -133,7 +131,10 @@ def _measure(
             calibrations[iso] = calibrate(captures)
         except RcmError as error:
             raise RcmError(f"ISO {iso:g}: {error}") from error
-        _warn(iso, calibrations[iso], first)
+    if None in tiles:
+        options.notice(f"the captures state no ISO, so they count as ISO {BASE_ISO:g}; see --iso")
+    for iso, calibration in calibrations.items():
+        _warn(iso, calibration, first)
     gains = first.white_balance
     if gains is None and first.pattern != MONO:
         gains = metering.neutral_gains(np.concatenate(zones))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from rcm.model.errors import RcmError
+from rcm.model.errors import RcmError, UsageError
 from rcm.pictures import check_size
 from rcm.raw.image import BAYER_ORDERS, MONO, SITES, DevelopedImage, RawImage
 
@@ -19,6 +19,7 @@ EXTENSIONS = frozenset(
     for name in "3fr ari arw bay cap cr2 cr3 crw dcr dng erf fff iiq k25 kdc mdc mef mos mrw nef "  # noqa: SIM905
     "nrw orf ori pef raf rw2 rwl sr2 srf srw x3f".split()
 )
+DUMP_EXTENSIONS = ("", ".raw", ".bin", ".bayer", ".dat", ".data")
 TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 RAW_SIGNATURES = (b"FUJIFILM", b"IIRO", b"IIRS", b"MMOR", b"IIU\0", b"FOVb", b"\0MRM")
 CANON_MARKS = ((4, b"ftypcrx "), (6, b"HEAPCCDR"), (8, b"CR\2\0"))
@@ -79,6 +80,15 @@ def tiff_tag(path: Path, *codes: int) -> Any:
 def read_camera_file(path: Path) -> RawImage | DevelopedImage:
     import rawpy
 
+    # LibRaw would take a dump for any old camera whose headerless files have the same length.
+    head = first_bytes(path)
+    if (
+        head
+        and path.suffix.lower() in DUMP_EXTENSIONS
+        and not head.startswith(TIFF_SIGNATURES)
+        and not is_raw_file(path)
+    ):
+        raise UsageError(f"{path} has no header; give --size WxH and --format, such as SRGGB12")
     try:
         with path.open("rb") as file, _quiet_libraw(), rawpy.imread(file) as raw:
             check_size(raw.sizes.raw_width, raw.sizes.raw_height, path)

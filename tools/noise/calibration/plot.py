@@ -38,7 +38,9 @@ def _draw_lines(axes: Any, calibration: Calibration, span: int) -> None:
         axes.errorbar(points["level"] * span, variance, errors, fmt=".", color=colour, lw=0.5)
         label = f"{CHANNELS[channel]}: {shot * span:.3g} x + {read * span**2:.3g}"
         axes.plot(level * span, (shot * level + read) * span**2, color=colour, lw=1, label=label)
-    axes.set_xscale("symlog", linthresh=span / 1000)
+    axes.set_xscale("asinh", linear_width=1)
+    axes.set_xticks([0, *10 ** np.arange(len(str(span)))])
+    axes.xaxis.set_major_formatter("{x:g}")
     axes.set(xlabel="codes above black", ylabel="variance, codes²", yscale="log")
     axes.legend()
 

@@ -25,18 +25,18 @@ FEWEST_BLOCKS = 4
 QUIET_UP_TO = 1.2  # as a multiple of the noise
 ROUNDS = 4
 # The share of a photograph's coarse detail that reaches the fine band, and how unsure that is.
-DETAIL_LEAK, DOUBT = 0.4, 0.15
+DETAIL_LEAK, DOUBT = 0.7, 0.2
 
 
 @cache
 def _bands() -> tuple[np.ndarray, np.ndarray]:
-    """The coarse and the fine basis. Neither sees the block's mean, nor much of its slope."""
+    """The coarse and the fine basis. Neither sees much of a block's smooth shading."""
     index = np.arange(BLOCK)
     cosines = np.cos(np.pi * index[:, None] * (index + 0.5) / BLOCK)
     cosines /= np.linalg.norm(cosines, axis=1, keepdims=True)
     basis = np.kron(cosines, cosines).astype(np.float32)
     frequency = (index[:, None] + index).ravel()
-    return basis[(frequency > 1) & (frequency < BLOCK)].T, basis[frequency >= BLOCK].T
+    return basis[(frequency > 3) & (frequency < BLOCK)].T, basis[frequency >= BLOCK].T
 
 
 def _measure_blocks(tiles: Tiles) -> np.ndarray:
@@ -73,7 +73,7 @@ def from_scenes(captures: Sequence[Tiles]) -> np.ndarray:
         chosen = chosen[coarse[chosen] <= 2.5 * np.median(coarse[chosen])]
         variance = fine[chosen].mean()
         excess = coarse[chosen].mean() / variance - 1
-        variance *= max(1 - DETAIL_LEAK * excess, 0.5)
+        variance *= max(1 - DETAIL_LEAK * excess, 0.7)
         chance = np.sqrt(4 / (len(chosen) * _bands()[1].shape[1]))
         feared = max(excess, detail[chosen].mean() - 1, 0) + 0.05
         found = (
