@@ -1,10 +1,11 @@
 """Maps the top-level folders into the one package `rcm` and builds its extensions."""
 
+import os
 import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
-from setuptools import Extension, find_packages, setup
+from setuptools import Extension, find_namespace_packages, setup
 
 FOLDERS = {
     "rcm": "tools",
@@ -17,6 +18,11 @@ FOLDERS = {
 
 def files(folder: str, pattern: str) -> list[str]:
     return sorted(path.as_posix() for path in Path(folder).rglob(pattern))
+
+
+def subpackages(folder: str) -> list[str]:
+    """Folders of data count too: setuptools ships the files of packages only."""
+    return find_namespace_packages(folder, exclude=["*__pycache__"])
 
 
 def extension(source: Path) -> Extension:
@@ -37,10 +43,10 @@ setup(
     packages=[
         package
         for name, folder in FOLDERS.items()
-        for package in (name, *(f"{name}.{child}" for child in find_packages(folder)))
+        for package in (name, *(f"{name}.{child}" for child in subpackages(folder)))
     ],
-    package_data={name: ["**/*"] for name in FOLDERS},
-    exclude_package_data={"": ["*.pyc", "*.so", "*.pyd", "*.pyx"]},
+    exclude_package_data={"rcm.native": ["*.pyx", "*.pxd", "*.pxi", "*.h", "*.c"]},
+    options={"build_ext": {"parallel": os.cpu_count()}},
     ext_modules=cythonize(
         [extension(source) for source in sorted(Path("pyx").glob("*.pyx"))],
         build_dir="build/cython",

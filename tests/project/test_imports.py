@@ -1,0 +1,87 @@
+"""Imports point one way, and heavy ones wait until they are needed."""
+
+import ast
+import re
+import subprocess
+import sys
+from importlib.util import resolve_name
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+HEAVY = {"cv2", "jax", "matplotlib", "rawpy", "scipy", "skimage", "tifffile", "tqdm"}
+
+
+def imports(path, package):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def imports_of(folder, package):
+    paths = sorted((ROOT / folder).rglob("*.py"))
+    assert paths
+    for path in paths:
+        inner = ".".join([package, *path.relative_to(ROOT / folder).parts[:-1]])
+        yield from ((path.relative_to(ROOT).as_posix(), name) for name in imports(path, inner))
+
+
+def within(name, *packages):
+    return any(f"{name}.".startswith(f"{package}.") for package in packages)
+
+
+def test_the_model_needs_only_numpy():
+    allowed = ("rcm.model", "numpy", *sys.stdlib_module_names)
+    assert [use for use in imports_of("model", "rcm.model") if not within(use[1], *allowed)] == []
+
+
+def test_tables_know_only_the_model():
+    ours = [use for use in imports_of("tables", "rcm.tables") if within(use[1], "rcm")]
+    assert [use for use in ours if not within(use[1], "rcm.model", "rcm.tables")] == []
+
+
+def test_only_commands_import_commands():
+    users = {path for path, name in imports_of("tools", "rcm") if within(name, "rcm.cli")}
+    assert {path for path in users if not path.startswith("tools/cli/")} == {"tools/__main__.py"}
+
+
+def test_extensions_do_not_import_the_tools():
+    sources = list((ROOT / "pyx").glob("*.pyx"))
+    assert sources
+    pattern = re.compile(r"^\s*(?:from|c?import) rcm\b(?!\.native|\.model).*", re.MULTILINE)
+    assert [line for path in sources for line in pattern.findall(path.read_text("utf-8"))] == []
+
+
+def test_the_library_includes_only_its_own_headers():
+    sources = [*(ROOT / "firmware/src").rglob("*.[ch]"), *(ROOT / "firmware/include").rglob("*.h")]
+    included = {
+        Path(name).name
+        for path in sources
+        for name in re.findall(r'#\s*include\s+"(.+)"', path.read_text("utf-8"))
+    }
+    assert included and included <= {path.name for path in (ROOT / "firmware").rglob("*")}
+
+
+def modules_loaded_by(*arguments):
+    script = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr)); "
+        "from rcm.cli.main import main; sys.exit(main())"
+    )
+    command = [sys.executable, "-c", script, *arguments]
+    return set(subprocess.run(command, check=True, capture_output=True, text=True).stderr.split())
+
+
+def test_help_loads_no_library():
+    assert modules_loaded_by("--help") & {"numpy", "PIL", *HEAVY} == set()
+
+
+@pytest.mark.parametrize("suffix", [".jpg", ".png"])
+def test_denoising_a_picture_loads_nothing_heavy(tmp_path, suffix):
+    loaded = modules_loaded_by(
+        "denoise", ROOT / "examples/noisy.png", "-o", tmp_path / f"a{suffix}"
+    )
+    assert loaded & HEAVY == set()

@@ -1,0 +1,161 @@
+"""Headerless frames on the command line. ffmpeg is the judge of every layout."""
+
+import subprocess
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import rcm
+from rcm.pictures import read_picture, to_8_bits
+from rcm.scoring import psnr
+from rcm.video.formats import VIDEO_FORMATS
+from support import need, noisy_photograph, rcm_command, run_rcm
+
+WIDTH, HEIGHT = 75, 51
+FFMPEG_NAMES = {
+    "GREY": "gray",
+    **{f"Y{bits}": f"gray{bits}le" for bits in (10, 12, 14, 16)},
+    "RGB24": "rgb24",
+    "BGR24": "bgr24",
+    "RGB48": "rgb48le",
+    "RGB565": "rgb565le",
+    "RGB565X": "rgb565be",
+    "YUYV": "yuyv422",
+    "UYVY": "uyvy422",
+    "NV12": "nv12",
+    "NV21": "nv21",
+    "YUV420": "yuv420p",
+}
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def ffmpeg(source, target, width=WIDTH, height=HEIGHT):
+    return [
+        *(need("ffmpeg"), "-v", "error", "-f", "rawvideo", "-pix_fmt", source),
+        *("-s", f"{width}x{height}", "-i", "-", "-f", "rawvideo", "-pix_fmt", target, "-"),
+    ]
+
+
+def convert(data, source, target):
+    return subprocess.check_output(ffmpeg(source, target), input=data)
+
+
+def denoise(data, name, *arguments, size=f"{WIDTH}x{HEIGHT}", output="-"):
+    options = ["--size", size, "--format", name, *arguments]
+    return run_rcm("denoise", "-", "-o", output, *options, stdin=data)
+
+
+@pytest.mark.parametrize("name", VIDEO_FORMATS)
+def test_every_format_at_an_odd_size(name):
+    pixel_format = FFMPEG_NAMES[name]
+    plain = "gray" if pixel_format.startswith("gray") else "rgb24"
+    noisy, clean = noisy_photograph("camera" if plain == "gray" else "chelsea", HEIGHT, WIDTH)
+    limited = ["--limited-range"] * (name[0] in "NU" or name.startswith("YU"))
+    frame = convert(noisy.tobytes(), plain, pixel_format)
+    result = denoise(frame, pixel_format, *limited).ok().stdout
+    assert len(result) == len(frame)
+    seen = np.frombuffer(convert(result, pixel_format, plain), np.uint8).reshape(clean.shape)
+    assert psnr(seen[:, :-1], clean[:, :-1]) > psnr(noisy, clean) + 3
+    denoise(frame, name, *limited, output="out.png").ok()
+    assert psnr(to_8_bits(read_picture("out.png").pixels)[:, :-1], seen[:, :-1]) > 35
+
+
+def test_rgb888_is_red_first_and_each_frame_is_a_picture_of_its_own():
+    frames = [noisy_photograph(name, HEIGHT, WIDTH)[0] for name in ("astronaut", "coffee")]
+    result = denoise(np.stack(frames).tobytes(), "rgb888").ok().stdout
+    assert result == np.stack([rcm.denoise(frame) for frame in frames]).tobytes()
+    denoise(frames[0].tobytes(), "RGB888", "--strength", 0, output="out.png").ok()
+    np.testing.assert_array_equal(read_picture("out.png").pixels, frames[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "planes"),  # lines, bytes used and stride of each plane, as V4L2 lays them out
+    [
+        ("Y16", [(51, 150, 161)]),
+        ("YUYV", [(51, 152, 160)]),
+        ("NV12", [(51, 75, 96), (26, 76, 96)]),
+        ("I420", [(51, 75, 96), (26, 38, 48), (26, 38, 48)]),
+    ],
+)
+def test_padding_is_kept_and_changes_nothing(name, planes):
+    used = np.concatenate([np.tile(np.arange(stride) < n, lines) for lines, n, stride in planes])
+    padded = np.random.default_rng(0).integers(110, 140, used.size, np.uint8)
+    output = denoise(padded.tobytes(), name, "--stride", planes[0][2], "--sigma", 9).ok().stdout
+    result = np.frombuffer(output, np.uint8)
+    assert result[used].tobytes() == denoise(padded[used].tobytes(), name, "--sigma", 9).stdout
+    assert result[used].std() < padded[used].std()
+    np.testing.assert_array_equal(result[~used], padded[~used])
+
+
+def test_it_sits_in_an_ffmpeg_pipe():
+    noisy, clean = noisy_photograph("chelsea", 120, 160)
+    Path("in.rgb").write_bytes(noisy.tobytes() * 5)
+    options = ["--size", "160x120", "--format", "NV12", "--limited-range", "--preset", "fast"]
+    with (
+        Path("in.rgb").open("rb") as source,
+        subprocess.Popen(
+            ffmpeg("rgb24", "nv12", 160, 120), stdin=source, stdout=subprocess.PIPE
+        ) as decoder,
+        subprocess.Popen(
+            rcm_command("denoise", "-", "-o", "-", *options),
+            stdin=decoder.stdout,
+            stdout=subprocess.PIPE,
+        ) as denoiser,
+    ):
+        output = subprocess.check_output(ffmpeg("nv12", "rgb24", 160, 120), stdin=denoiser.stdout)
+    assert denoiser.returncode == 0
+    for frame in np.frombuffer(output, np.uint8).reshape(5, *clean.shape):
+        assert psnr(frame, clean) > psnr(noisy, clean) + 3
+
+
+def test_memory_does_not_grow_with_the_stream():
+    def peak(frames):
+        Path("in.yuv").write_bytes(bytes(128 * 128 * frames))
+        tracemalloc.start()
+        run_rcm("denoise", "in.yuv", "-o", "out.yuv", "--size", "128x128", "--format", "GREY").ok()
+        _, highest = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        return highest
+
+    peak(1)  # imports and tables
+    assert peak(200) < peak(4) + 128 * 128 * 20
+
+
+@pytest.mark.parametrize(
+    ("length", "size", "advice"),
+    [
+        (1920 * 1088 * 3 // 2, "1920x1080", "--size 1920x1088"),
+        (2048 * 1080 * 3 // 2, "1920x1080", "--stride 2048"),
+        (1920 * 1080 * 2, "1920x1080", "--format YUYV"),
+        (1280 * 720 * 3 // 2 * 7, "1920x1080", "--size 1280x720"),
+        (202 * 102 * 3 // 2, "202x100", "--size 202x102"),
+    ],
+)
+def test_a_size_that_does_not_fit_is_told_which_would(length, size, advice):
+    Path("in.yuv").write_bytes(bytes(length))
+    run_rcm("denoise", "in.yuv", "-o", "a.yuv", "--size", size, "--format", "NV12").refused(advice)
+    assert not Path("a.yuv").exists()
+
+
+def test_a_stream_that_ends_in_mid_frame_fails_after_its_whole_frames():
+    assert (
+        len(denoise(bytes(150), "GREY", size="8x8").refused("22 bytes into frame 3").stdout) == 128
+    )
+    denoise(bytes(150), "GREY", size="8x8", output="out.yuv").refused("frame 3")
+    denoise(b"", "GREY", output="out.yuv").refused("empty")
+    denoise(bytes(128), "GREY", size="8x8", output="out.png").refused("several frames")
+    assert list(Path().iterdir()) == []
+
+
+def test_impossible_layouts_are_refused():
+    denoise(b"", "NV12M").refused("did you mean NV12", status=2)
+    denoise(b"", "RGB24", "--stride", WIDTH).refused("at least 225", status=2)
+    denoise(b"", "GREY", "--stride", 10**12).refused("limits", status=2)
+    denoise(b"", "GREY", size="30000x30000").refused("limits")
+    denoise(b"\xff" * 128, "Y10", size="8x8").refused("10 bits")

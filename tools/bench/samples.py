@@ -1,0 +1,36 @@
+"""The pictures that are scored: clean ones with noise added, and real noisy ones."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from rcm.model.errors import RcmError
+from rcm.pictures import list_pictures, read_picture, to_8_bits
+from rcm.scenes.photographs import PHOTOGRAPHS, photograph
+
+
+def clean_pictures(folder: Path | None, every: int = 1) -> Iterator[tuple[int, np.ndarray]]:
+    """Each with its place in the whole set, which seeds its noise in a subset too."""
+    if folder is None:
+        for index, name in list(enumerate(PHOTOGRAPHS))[::every]:
+            yield index, photograph(name)
+    else:
+        for index, path in list(enumerate(_paths(folder)))[::every]:
+            yield index, _pixels(path)
+
+
+def real_pairs(folder: Path, every: int = 1) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Noisy and clean pictures of one name, from the folders `noisy` and `clean`."""
+    for path in _paths(folder / "noisy")[::every]:
+        yield _pixels(path), _pixels(folder / "clean" / path.name)
+
+
+def _paths(folder: Path) -> list[Path]:
+    if paths := list_pictures(folder):
+        return paths
+    raise RcmError(f"{folder} holds no pictures; give a folder with pictures directly in it")
+
+
+def _pixels(path: Path) -> np.ndarray:
+    return np.ascontiguousarray(to_8_bits(read_picture(path).colour))
