@@ -52,13 +52,18 @@ def mcgn(profile: NoiseProfile, iso: float) -> NoiseSource:
     return _through_pipeline(profile, iso, PAPER_PIPELINE, None)
 
 
-def pipeline_noise(profile: NoiseProfile, iso: float, config: Config | None = None) -> NoiseSource:
-    """What `rcm simulate` hands to its last denoise block, as the RGB that YUV is made from."""
+def pipeline_noise(
+    profile: NoiseProfile, iso: float, config: Config | None = None, preset: str = "best"
+) -> NoiseSource:
+    """What `rcm simulate` hands to its last denoise block, as the RGB that YUV is made from.
+
+    `preset` is that of the tables in the camera, whose Bayer program filters the mosaic first.
+    """
     noise = profile.at(iso)
     if isinstance(noise, LevelFunction):
         return _level_function_noise(noise)
     config = (config or Config()).without(["yuv", "denoise"]).changed("gamma", bits=8)
-    return _through_pipeline(profile, iso, config, _mosaic_cleaner(noise, config))
+    return _through_pipeline(profile, iso, config, _mosaic_cleaner(noise, config, preset))
 
 
 def raw_pair(
@@ -101,13 +106,13 @@ def iso_at_sigma(
     return float(np.exp(optimize.brentq(excess, lowest, highest, xtol=0.003)))
 
 
-def _mosaic_cleaner(noise: RawNoise, config: Config) -> Cleaner | None:
+def _mosaic_cleaner(noise: RawNoise, config: Config, preset: str) -> Cleaner | None:
     if not (config.defects.enabled or config.raw_denoise.enabled):
         return None
     from rcm.engine import Settings
     from rcm.isp.firmware import FirmwareCleaner, SensorNoise
 
-    return FirmwareCleaner(Settings(threads=1), SensorNoise.of(noise))
+    return FirmwareCleaner(Settings(preset, threads=1), SensorNoise.of(noise))
 
 
 def _through_pipeline(

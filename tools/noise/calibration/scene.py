@@ -25,7 +25,7 @@ FEWEST_BLOCKS = 4
 QUIET_UP_TO = 1.2  # as a multiple of the noise
 ROUNDS = 4
 # The share of a photograph's coarse detail that reaches the fine band, and how unsure that is.
-DETAIL_LEAK, DOUBT = 0.7, 0.2
+DETAIL_LEAK, DOUBT = 0.6, 0.15
 
 
 @cache
@@ -36,7 +36,7 @@ def _bands() -> tuple[np.ndarray, np.ndarray]:
     cosines /= np.linalg.norm(cosines, axis=1, keepdims=True)
     basis = np.kron(cosines, cosines).astype(np.float32)
     frequency = (index[:, None] + index).ravel()
-    return basis[(frequency > 3) & (frequency < BLOCK)].T, basis[frequency >= BLOCK].T
+    return basis[(frequency > 2) & (frequency < BLOCK)].T, basis[frequency >= BLOCK].T
 
 
 def _measure_blocks(tiles: Tiles) -> np.ndarray:
@@ -73,7 +73,7 @@ def from_scenes(captures: Sequence[Tiles]) -> np.ndarray:
         chosen = chosen[coarse[chosen] <= 2.5 * np.median(coarse[chosen])]
         variance = fine[chosen].mean()
         excess = coarse[chosen].mean() / variance - 1
-        variance *= max(1 - DETAIL_LEAK * excess, 0.7)
+        variance *= max(1 - DETAIL_LEAK * excess, 0.6)
         chance = np.sqrt(4 / (len(chosen) * _bands()[1].shape[1]))
         feared = max(excess, detail[chosen].mean() - 1, 0) + 0.05
         found = (
