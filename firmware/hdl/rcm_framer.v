@@ -1,0 +1,82 @@
+// Turns the incoming beats into whole frames, and decides when the cascade steps.
+//
+// Inside a frame the cascade waits for each pixel. Between frames it steps on with empty slots,
+// which pushes the last lines out. A frame of the same size may follow at any slot; another size,
+// or a write, waits until the cascade is empty.
+module rcm_framer #(
+    parameter integer MAX_WIDTH = 1920,
+    parameter integer PIXEL_BITS = 8
+) (
+    input wire clk,
+    input wire reset,
+
+    input wire beat_valid,
+    output wire beat_taken,
+    input wire [PIXEL_BITS-1:0] beat_pixel,
+    input wire beat_starts_frame,
+    input wire beat_ends_line,
+    input wire [15:0] beat_width,
+    input wire [15:0] beat_height,
+
+    input wire room,  // at the cascade's output
+    input wire frame_left,  // a frame's last pixel has come out of the cascade
+    input wire hold,  // start no frame
+    output wire empty,
+    output reg framing_error,
+
+    output reg step,
+    output reg clear,
+    output reg [$clog2(MAX_WIDTH)-1:0] last_column,
+    output reg [15:0] last_row,
+    output reg valid,
+    output reg [PIXEL_BITS-1:0] pixel
+);
+  localparam integer X_BITS = $clog2(MAX_WIDTH);
+
+  reg [15:0] frames;  // in the cascade; even 1x1 frames in the longest program are fewer
+  reg inside_frame;
+  reg line_was_short;  // its end has come: pad it
+  reg line_is_long;  // its end is overdue: drop beats until it comes
+  assign empty = frames == 0;
+
+  wire [15:0] beat_last_column = beat_width - 1'b1, beat_last_row = beat_height - 1'b1;
+  wire size_fits = beat_last_column < MAX_WIDTH[15:0] && beat_height != 0;
+  wire size_is_set = {beat_last_column[X_BITS-1:0], beat_last_row} == {last_column, last_row};
+
+  wire new_frame = beat_valid && beat_starts_frame;
+  wire waits = !inside_frame && new_frame && size_fits;
+  wire resizes = waits && !size_is_set && empty;
+  wire starts = waits && size_is_set && !hold && !clear && room;
+  wire pads = inside_frame && (line_was_short || new_frame) && room;
+  wire more = inside_frame && beat_valid && !new_frame && !line_was_short;
+  wire takes = starts || (more && !line_is_long && room);
+  wire drops = (more && line_is_long) || (beat_valid && !inside_frame && !waits);
+  wire feeds = takes || pads;
+  assign beat_taken = takes || drops;
+
+  wire has_right, has_below;
+  rcm_bounds #(.X_BITS(X_BITS), .COUNT(2), .OFFSETS({32'sd0, 32'sd1, 32'sd1, 32'sd0})) bounds (
+      .clk(clk), .step(1'b1), .clear(clear), .last_column(last_column), .last_row(last_row),
+      .valid(feeds), .exists({has_right, has_below}));
+
+  always @(posedge clk) begin
+    step <= reset || resizes || feeds || (!inside_frame && !empty && room);
+    clear <= reset || resizes;
+    valid <= feeds;
+    if (takes) pixel <= beat_pixel;
+
+    if (reset) begin
+      {last_column, last_row, frames} <= 0;
+      {inside_frame, line_was_short, line_is_long, framing_error} <= 0;
+    end else begin
+      if (resizes) {last_column, last_row} <= {beat_last_column[X_BITS-1:0], beat_last_row};
+      frames <= frames + {15'd0, starts} - {15'd0, frame_left};
+      framing_error <= drops || pads || (takes && beat_ends_line == has_right);
+      if (feeds) begin
+        inside_frame <= has_right || has_below;
+        line_was_short <= has_right && (takes ? beat_ends_line : line_was_short);
+        line_is_long <= takes && !has_right && !beat_ends_line;
+      end else if (drops && beat_ends_line) line_is_long <= 0;
+    end
+  end
+endmodule

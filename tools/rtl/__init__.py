@@ -1,0 +1,7 @@
+"""The host side of the Verilog core: its parameters and tables, and its check against the model."""
+
+from rcm.rtl.core import HDL_FOLDER
+from rcm.rtl.export import memory_files
+from rcm.rtl.verification import simulate
+
+__all__ = ["HDL_FOLDER", "memory_files", "simulate"]

@@ -1,0 +1,24 @@
+"""cocotb's runner has no time limit, so `icarus` runs it as this program.
+
+Arguments: the top module, then iverilog's parameter flags and the sources.
+"""
+
+import sys
+
+from cocotb_tools.runner import get_runner
+
+
+def main(module: str, *arguments: str) -> None:
+    runner = get_runner("icarus")
+    runner.build(
+        sources=[each for each in arguments if not each.startswith("-")],
+        build_args=[each for each in arguments if each.startswith("-")],
+        hdl_toplevel=module,
+        build_dir=".",
+        always=True,
+    )
+    runner.test(test_module="rcm.rtl.bench", hdl_toplevel=module)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

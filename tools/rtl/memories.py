@@ -1,0 +1,92 @@
+"""What the core's tables and registers hold at one noise level (docs/rtl.md has the map)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rcm.engine import Settings
+from rcm.model import gain, tone
+from rcm.model.cascade import Cascade
+from rcm.model.fixed import Array
+from rcm.model.frame import _is_negligible
+from rcm.model.gain import BINS, Gain
+from rcm.model.means import COMPANDER_SIZE, NO_CORRECTION, Triple
+from rcm.model.steering import nearest_tables, scales_at, steer
+from rcm.rtl.core import Core
+
+Contents = dict[int, Array | Sequence[int]]  # by a table's number within its stage
+
+
+@dataclass(frozen=True)
+class Memory:
+    stage: int
+    number: int
+    words: list[int]  # 16 bits each
+
+    @property
+    def address(self) -> int:
+        return self.stage << 18 | self.number << 16
+
+
+def _scales(cascade: Cascade, number: int) -> Array:
+    ends = np.cumsum([stage.scale_count() for stage in cascade.program.stages])
+    return np.split(scales_at(cascade.steering), ends)[number]
+
+
+def _triple(stage: Triple, cascade: Cascade | None, number: int) -> Contents:
+    if cascade and (tables := cascade._means_tables(number, stage)):
+        return {0: tables["compander"], 1: tables["corrections"]}
+    shape = stage.table_shapes()["corrections"]
+    return {0: [0] * COMPANDER_SIZE, 1: np.full(shape, NO_CORRECTION)}
+
+
+def _gain(stage: Gain, cascade: Cascade | None, number: int) -> Contents:
+    if cascade is None:
+        return {table: [0] * BINS for table in range(2 + stage.context)} | {3: [0, 0, 0]}
+    steering = cascade.steering
+    tables = nearest_tables(steering.ladder, number, steering.level)
+    settled = gain.settle(stage, tables, _scales(cascade, number), steering.luma, steering.chroma)
+    contents: Contents = {0: settled.gains[0], 1: settled.brightness}
+    if settled.context is not None:
+        contents[2] = settled.context
+    return contents | {3: [settled.weights[0], settled.limits[0], settled.rate]}
+
+
+def _tone(cascade: Cascade | None, number: int) -> Contents:
+    if cascade is None:
+        return {0: [0] * 4, 1: [0] * 4}
+    dark, light = tone.settle(_scales(cascade, number), cascade.steering.luma)
+    black, white = cascade.clip_points
+    return {
+        0: [black + dark.reach, dark.reach, dark.shift, dark.push],
+        1: [white - light.reach, light.reach, light.shift, light.push],
+    }
+
+
+def memories(core: Core, settings: Settings) -> list[Memory]:
+    """Where the model skips a stage, or the whole frame, these change no pixel."""
+    model = core.model(settings)
+    steering = steer(core.program, settings.controls(), 0)
+    skipped = _is_negligible(core.program, steering, 0)
+    cascade = None if skipped else model._cascade(core.program, steering)
+    result = []
+    for number, stage in enumerate(core.program.stages):
+        if isinstance(stage, Triple):
+            contents = _triple(stage, cascade, number)
+        elif isinstance(stage, Gain):
+            contents = _gain(stage, cascade, number)
+        else:
+            contents = _tone(cascade, number)
+        for table, values in contents.items():
+            result.append(Memory(number, table, np.ravel(values).astype(np.uint16).tolist()))
+    return result
+
+
+def port_writes(contents: Sequence[Memory]) -> list[tuple[int, int]]:
+    """Addresses and data for the write port."""
+    return [
+        (memory.address + index, word)
+        for memory in contents
+        for index, word in enumerate(memory.words)
+    ]
