@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from rcm.model import gain, means, tone
 from rcm.model.fixed import Array, shift_even
-from rcm.model.program import Program
+from rcm.model.program import Layout, Program
 from rcm.model.stage import Stage, Tables, members
 from rcm.model.statistics import FULL_RANGE
 from rcm.model.steering import Steering, nearest_tables, scales_at, tables_at
@@ -32,20 +33,28 @@ class Cascade:
                 self.watch(number, planes)
         return planes
 
-    def _gain_steps(self, stages: list[tuple[int, Stage]], planes: list[Array]) -> Iterator[int]:
-        steering, context = self.steering, np.zeros_like(planes[0])
+    @cached_property
+    def _scales(self) -> list[Array]:
         ends = np.cumsum([stage.scale_count() for stage in self.program.stages], dtype=int)
-        scales = np.split(scales_at(steering), ends)
+        return np.split(scales_at(self.steering), ends)
+
+    def gain_settings(self, number: int, stage: gain.Gain) -> gain.Settings:
+        steering = self.steering
+        tables = nearest_tables(steering.ladder, number, steering.level)
+        return gain.settle(stage, tables, self._scales[number], steering.luma, steering.chroma)
+
+    def toes(self, number: int) -> tuple[tone.Toe, tone.Toe]:
+        luma, chroma = self.steering.luma, self.steering.chroma
+        gray = self.program.layout == Layout.GRAY
+        return tone.settle(self._scales[number], luma if gray else min(luma, chroma))
+
+    def _gain_steps(self, stages: list[tuple[int, Stage]], planes: list[Array]) -> Iterator[int]:
+        context = np.zeros_like(planes[0])
         for number, stage in stages:
             if isinstance(stage, gain.Gain):
-                tables = nearest_tables(steering.ladder, number, steering.level)
-                settings = gain.settle(
-                    stage, tables, scales[number], steering.luma, steering.chroma
-                )
-                gain.apply(stage, settings, planes, context)
+                gain.apply(stage, self.gain_settings(number, stage), planes, context)
             else:
-                level = steering.luma if len(planes) == 1 else min(steering.luma, steering.chroma)
-                toes = tone.settle(scales[number], level)
+                toes = self.toes(number)
                 planes[:] = [tone.apply(toes, colour, self.clip_points) for colour in planes]
             yield number
 
@@ -60,11 +69,11 @@ class Cascade:
                     pair = [planes[plane], twins.pop(plane)]
                     spreads = [deviations.pop((plane, twin), None) for twin in (False, True)]
                     planes[plane] = self._combine(number, pair, spreads)
-            elif tables := self._means_tables(number, stage):
+            elif tables := self.means_tables(number, stage):
                 _look_up(stage, tables, planes, twins, deviations if self.weighted else None)
             yield number
 
-    def _means_tables(self, number: int, stage: Stage) -> Tables | None:
+    def means_tables(self, number: int, stage: Stage) -> Tables | None:
         luma, chroma = self.steering.luma, self.steering.chroma
         level = min(luma, chroma)
         if isinstance(stage, means.Triple | means.Plane):

@@ -116,6 +116,12 @@ class Model:
             results += self._denoise_planes(planes, controls, pipe)[pipe:]
         return pack(self.form, results)
 
+    def cascade(self, controls: Controls, pipe: int = 0) -> Cascade | None:
+        """A gray, RGB or YUV pipe's stages as the controls set them; None if it is bypassed."""
+        program = self._program(pipe)
+        steering = steer(program, controls, pipe)
+        return None if _is_negligible(program, steering, pipe) else self._cascade(program, steering)
+
     def _program(self, pipe: int) -> Program:
         program = self.table_set.program(layouts(self.form)[pipe])
         require(
@@ -152,11 +158,9 @@ class Model:
         return [mix(luma, planes[0], grain), *chroma]
 
     def _denoise_planes(self, planes: list[Array], controls: Controls, pipe: int) -> list[Array]:
-        program, bits = self._program(pipe), self.form.bits
-        steering = steer(program, controls, pipe)
-        if _is_negligible(program, steering, pipe):
+        if (cascade := self.cascade(controls, pipe)) is None:
             return planes
-        cascade = self._cascade(program, steering)
+        program, bits = cascade.program, self.form.bits
         planes = self._working_planes([self._number(plane) for plane in planes], program)
         planes = self._filter(cascade, planes, 0 if pipe else controls.grain)
         if self.form.is_rgb:

@@ -140,10 +140,20 @@ def nearest_tables(ladder: Ladder, number: int, level: int) -> Tables:
     return ladder.rungs[upper if weight >= 128 else lower].tables[number]
 
 
+def _mix_companders(first: Array, second: Array, weight: int) -> Array:
+    """Moves the place where each bin starts. Ties stay with `first`, which keeps symmetry."""
+    if np.array_equal(first, second):
+        return first
+    bins = np.arange(1, 256)
+    starts, ends = (np.searchsorted(np.maximum.accumulate(each), bins) for each in (first, second))
+    starts += np.sign(ends - starts) * (np.abs(ends - starts) * weight + 127 >> 8)
+    return np.searchsorted(starts, np.arange(len(first)), side="right")
+
+
 def tables_at(ladder: Ladder, number: int, level: int, nearest: bool) -> Tables | None:
     """A conditional-means stage's tables, or None to skip it.
 
-    Between rungs every byte is interpolated. Below the lowest the corrections fade with the noise.
+    Between rungs they are interpolated. Below the lowest the corrections fade with the noise.
     """
     lower, upper, weight = bracket(_levels(ladder), level)
     fade = exp2(min(level - ladder.rungs[0].level, 0) + 8 * OCTAVE)
@@ -154,7 +164,8 @@ def tables_at(ladder: Ladder, number: int, level: int, nearest: bool) -> Tables 
     first, second = ladder.rungs[lower].tables[number], ladder.rungs[upper].tables[number]
     tables = dict(first)
     for name in first.keys() & second.keys() if weight else ():
-        tables[name] = mix(first[name].astype(np.int32), second[name].astype(np.int32), weight)
+        blend = _mix_companders if name == "compander" else mix
+        tables[name] = blend(first[name].astype(np.int32), second[name].astype(np.int32), weight)
     if fade < 256 and "corrections" in tables:
         tables["corrections"] = mix(
             tables["corrections"].astype(np.int32), NO_CORRECTION, 256 - fade

@@ -1,6 +1,5 @@
 """What a user can set, checked, and turned into the firmware's flags and fixed-point controls."""
 
-import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -66,9 +65,7 @@ class Settings:
             if value is None and name in _OPTIONAL:
                 continue
             kind, noun = (Integral, "whole number") if name == "threads" else (Real, "number")
-            if not (
-                isinstance(value, kind) and math.isfinite(value) and low <= float(value) <= high
-            ):
+            if not (isinstance(value, kind) and low <= value <= high):
                 raise UsageError(f"{name} must be a {noun} from {low} to {high}, not {value!r}")
         if self.engine not in ENGINES:
             raise UsageError(f"there is no engine {self.engine!r}; use {', '.join(ENGINES)}")

@@ -11,6 +11,33 @@ bool rcm_valid_compander(const uint8_t *tables, int last_bin) {
     return true;
 }
 
+#if RCM_WITH_BLEND
+static int bin_start(const uint8_t *compander, int from, int bin) {
+    while (from < RCM_COMPANDER_BYTES && compander[from] < bin) {
+        from++;
+    }
+    return from;
+}
+
+/* Moves the place where each bin starts. Ties stay with `first`, which keeps symmetry. */
+static void mix_companders(uint8_t *mixed, const uint8_t *first, const uint8_t *second,
+                           int32_t weight) {
+    bool equal = true;
+    for (int n = 0; n < RCM_COMPANDER_BYTES; n++) {
+        mixed[n] = first[n];
+        equal &= first[n] == second[n];
+    }
+    for (int bin = 0, n = 0, start = 0, end = 0; !equal && n < RCM_COMPANDER_BYTES; bin++) {
+        start = bin_start(first, start, bin + 1);
+        end = bin_start(second, end, bin + 1);
+        const int move = (int)(rcm_abs(end - start) * weight + 127) >> 8;
+        for (; n < (end > start ? start + move : start - move); n++) {
+            mixed[n] = (uint8_t)bin;
+        }
+    }
+}
+#endif
+
 const uint8_t *rcm_tables_at(const rcm_pipe *pipe, const rcm_stage_setup *setup, int32_t level,
                              uint32_t header_bytes, uint8_t *room) {
     const uint8_t *ladder = setup->steering->ladder;
@@ -25,7 +52,8 @@ const uint8_t *rcm_tables_at(const rcm_pipe *pipe, const rcm_stage_setup *setup,
         if (!fade || (fade == 256 && !around.weight)) {
             return fade ? lower : NULL;
         }
-        for (uint32_t n = 0; n < size; n++) {
+        mix_companders(room, lower, upper, around.weight);
+        for (uint32_t n = RCM_COMPANDER_BYTES; n < size; n++) {
             room[n] = (uint8_t)rcm_mix(lower[n], upper[n], around.weight);
         }
         for (uint32_t n = header_bytes; fade < 256 && n < size; n++) {
