@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from rcm.model import bayer
+
+SENSORS = [(0.5, 9), (8, 400), (60, 2500), (0.01, 900)]
+
+
+def curve_of(shot, read):
+    return bayer.make_curve(round(256 * np.log2(shot)), round(256 * np.log2(read)))
+
+
+def noisy_flat(signal, shot, read):
+    noise = np.random.default_rng(0).normal(0, np.sqrt(shot * signal + read), 100_000)
+    return np.rint(signal + noise).astype(np.int32)
+
+
+@pytest.mark.parametrize(("shot", "read"), SENSORS)
+@pytest.mark.parametrize("signal", [300, 2000, 12000])
+def test_noise_is_uniform_after_stabilising_and_the_mean_comes_back(shot, read, signal):
+    curve = curve_of(shot, read)
+    stable = bayer.stabilise(noisy_flat(signal, shot, read), curve)
+    assert stable.std() == pytest.approx(curve.sigma / 4, rel=0.08)
+    restored = bayer.restore(np.array([stable.mean()]), curve, curve.bias)
+    assert restored[0] == pytest.approx(signal, abs=1 + shot / 16)
+
+
+@pytest.mark.parametrize(("shot", "read"), SENSORS)
+def test_the_curve_inverts_below_black_too(shot, read):
+    curve, signals = curve_of(shot, read), np.arange(-200, 16384)
+    assert np.abs(bayer.restore(bayer.stabilise(signals, curve), curve, 0) - signals).max() <= 1
+
+
+def test_defects_are_repaired_in_corners_too_and_noise_and_edges_are_left():
+    plane = noisy_flat(500, 2, 100)[:400].reshape(20, 20)
+    plane[:, 10:] += 5000
+    broken = plane.copy()
+    broken[0, 0], broken[7, 15] = 16000, 0
+    repaired = bayer.repair_defects(broken, 0, 0, curve_of(2, 100))
+    assert np.argwhere(repaired != broken).tolist() == [[0, 0], [7, 15]]
+    assert np.abs(repaired - plane).max() < 150
+
+
+@pytest.mark.parametrize(("order", "quad"), list(enumerate(["RGgB", "GRBg", "gBRG", "BgGR"])))
+def test_sites_follow_the_bayer_order(order, quad):
+    sites = bayer.split(np.array(list(quad)).reshape(2, 2), order)
+    assert "".join(site.item() for site in sites) == "RGgB"
