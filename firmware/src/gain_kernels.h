@@ -8,7 +8,7 @@
 
 enum {
     RCM_GAIN_BINS = 16,
-    RCM_NO_BIN = -1, /* marks a column whose difference would leave the frame: its gain is 0 */
+    RCM_NO_BIN = RCM_GAIN_BINS, /* for a column whose difference would leave the frame */
     RCM_UNIT_FACTOR = 32,
     RCM_FULL_RATE = 64
 };
@@ -36,14 +36,14 @@ typedef struct {
 
 typedef struct {
     int16_t limit;
-    int16_t gains[1 + RCM_GAIN_BINS]; /* in Q15, by bin + 1; the first is 0 */
+    int16_t gains[RCM_NO_BIN + 1]; /* in Q15; the last is 0 */
 } rcm_plane_gains;
 
 /* One plane's row: its flux is made and stored, and its share of older flux applied. */
 typedef struct {
     int16_t *row;
     const int16_t *taps[2]; /* the second and third */
-    const int8_t *bins;
+    const uint8_t *bins;
     int16_t *flux;
     /* The flux of the differences whose second and third tap a sample is. The oldest may be
      * `flux` itself, about to be replaced; with `across`, all lie just left of it. */

@@ -1,5 +1,7 @@
 #include "kernels.h"
 
+#include "arm/arm.h"
+
 #if RCM_AVX2
 #include <cpuid.h>
 
@@ -33,5 +35,15 @@ void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
         rcm_avx2_gain_kernels(kernels);
 #endif
     }
+#elif RCM_NEON || RCM_HELIUM
+    kernels->isa = RCM_NEON ? "neon" : "helium";
+    rcm_vector_pixel_kernels(kernels);
+    rcm_vector_means_kernels(kernels);
+#if RCM_WITH_GAIN
+    rcm_vector_gain_kernels(kernels);
+#endif
+#elif RCM_DSP
+    kernels->isa = "dsp";
+    rcm_dsp_gain_kernels(kernels);
 #endif
 }

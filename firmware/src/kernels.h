@@ -71,7 +71,7 @@ typedef struct {
 #endif
 #if RCM_WITH_GAIN
     void (*gain_activity)(uint8_t *out, const rcm_activity *from, int count);
-    void (*gain_smooth)(int8_t *bins, const rcm_smoothing *from, int count);
+    void (*gain_smooth)(uint8_t *bins, const rcm_smoothing *from, int count);
     void (*gain_exchange)(const rcm_exchange *at, int count);
     void (*tone)(int16_t *row, const rcm_toe toes[2], int count);
 #endif
@@ -102,6 +102,7 @@ void rcm_split2(const uint8_t *line, uint8_t *a, uint8_t *b, int count);
 void rcm_merge2(uint8_t *line, const uint8_t *a, const uint8_t *b, int count);
 void rcm_widen(int16_t *row, const uint8_t *line, int count);
 void rcm_narrow(uint8_t *line, const int16_t *row, int count);
+void rcm_scale_activity(uint8_t *activity, const rcm_activity *from, int count);
 void rcm_triple_across(uint8_t *row, int distance, int count, const rcm_lookup *lookup);
 void rcm_triple_down(uint8_t *row, const uint8_t *first, const uint8_t *second, uint8_t *keep,
                      int count, const rcm_lookup *lookup);

@@ -62,9 +62,47 @@
 #define RCM_AVX2 0
 #endif
 
+#if RCM_WITH_SIMD && defined(__GNUC__) && !defined(__ARM_BIG_ENDIAN) && defined(__ARM_NEON)
+#define RCM_NEON 1
+#else
+#define RCM_NEON 0
+#endif
+
+#if RCM_WITH_SIMD && defined(__GNUC__) && !defined(__ARM_BIG_ENDIAN) && defined(__ARM_FEATURE_MVE)
+#define RCM_HELIUM 1
+#else
+#define RCM_HELIUM 0
+#endif
+
+/* gcc has had the intrinsics since version 10. */
+#if RCM_WITH_SIMD && RCM_WITH_GAIN && !RCM_NEON && !RCM_HELIUM && defined(__ARM_FEATURE_SIMD32) && \
+    defined(__ARM_FEATURE_UNALIGNED) && !defined(__ARM_BIG_ENDIAN) &&                              \
+    (defined(__clang__) || __GNUC__ >= 10)
+#define RCM_DSP 1
+#else
+#define RCM_DSP 0
+#endif
+
+/* Kernels keep their shape under -Os too. */
+#ifdef __GNUC__
+#define RCM_INLINE static inline __attribute__((always_inline, unused))
+#define RCM_OUT_OF_LINE static __attribute__((noinline))
+#else
+#define RCM_INLINE static inline
+#define RCM_OUT_OF_LINE static
+#endif
+
+#if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 8)
+#define RCM_UNROLL _Pragma("GCC unroll 4")
+#else
+#define RCM_UNROLL
+#endif
+
 /* Rows are aligned and padded to this many bytes, so that stage kernels need no tail loops. */
 #if RCM_AVX2
 #define RCM_VECTOR 32u
+#elif RCM_NEON || RCM_HELIUM
+#define RCM_VECTOR 16u
 #else
 #define RCM_VECTOR 4u
 #endif

@@ -4,16 +4,16 @@
 
 #if RCM_WITH_GAIN
 
-static inline int32_t difference(int32_t first, int32_t second, int32_t third, int order) {
+RCM_INLINE int32_t difference(int32_t first, int32_t second, int32_t third, int order) {
     return (int16_t)(order == 1 ? second - first : first - 2 * second + third);
 }
 
-static inline int32_t activity_bin(int32_t activity) {
+RCM_INLINE int32_t activity_bin(int32_t activity) {
     return rcm_min(activity >> 2, RCM_GAIN_BINS - 1);
 }
 
-static inline void add_activity(uint8_t *restrict out, const rcm_activity *from, int plane,
-                                int count, int order) {
+RCM_INLINE void add_activity(uint8_t *restrict out, const rcm_activity *from, int plane, int count,
+                             int order) {
     const int16_t *first = from->first[plane], *second = first + from->steps[0],
                   *third = first + from->steps[1];
     const int32_t weight = from->weights[plane], keep = plane ? 255 : 0;
@@ -21,6 +21,20 @@ static inline void add_activity(uint8_t *restrict out, const rcm_activity *from,
         const int16_t term =
             (int16_t)rcm_multiply_q15(difference(first[x], second[x], third[x], order), weight);
         out[x] = (uint8_t)rcm_min((out[x] & keep) + rcm_abs(term), 255);
+    }
+}
+
+void rcm_scale_activity(uint8_t *activity, const rcm_activity *from, int count) {
+    const uint8_t *brightness = from->brightness, *context = from->context,
+                  *factors = from->context_factors;
+    const int16_t *luma = from->luma;
+    for (int x = 0; x < count && (brightness || context); x++) {
+        int32_t factor = brightness ? brightness[rcm_clamp(luma[x] >> 10, 0, RCM_GAIN_BINS - 1)]
+                                    : RCM_UNIT_FACTOR;
+        if (context) {
+            factor = rcm_min(factor * factors[activity_bin(context[x])] >> 5, 255);
+        }
+        activity[x] = (uint8_t)rcm_min(activity[x] * factor >> 5, 255);
     }
 }
 
@@ -32,27 +46,17 @@ static void gain_activity(uint8_t *out, const rcm_activity *from, int count) {
             add_activity(out, from, plane, count, 2);
         }
     }
-    const uint8_t *brightness = from->brightness, *context = from->context,
-                  *factors = from->context_factors;
-    const int16_t *luma = from->luma;
-    for (int x = 0; x < count && (brightness || context); x++) {
-        int32_t factor = brightness ? brightness[rcm_clamp(luma[x] >> 10, 0, RCM_GAIN_BINS - 1)]
-                                    : RCM_UNIT_FACTOR;
-        if (context) {
-            factor = rcm_min(factor * factors[activity_bin(context[x])] >> 5, 255);
-        }
-        out[x] = (uint8_t)rcm_min(out[x] * factor >> 5, 255);
-    }
+    rcm_scale_activity(out, from, count);
 }
 
-static inline uint8_t smooth(int32_t before, int32_t centre, int32_t after) {
+RCM_INLINE uint8_t smooth(int32_t before, int32_t centre, int32_t after) {
     return (uint8_t)((((before + after + 1) >> 1) + centre + 1) >> 1);
 }
 
-static void gain_smooth(int8_t *bins, const rcm_smoothing *from, int count) {
+static void gain_smooth(uint8_t *bins, const rcm_smoothing *from, int count) {
     const uint8_t *restrict activity = from->activity, *restrict middle = from->middle;
     uint8_t *restrict oldest = from->oldest, *restrict context = from->context,
-                      *restrict both = (uint8_t *)bins;
+                      *restrict both = bins;
     const int spread = from->spread, rate = from->rate;
     for (int x = 0; x < count; x++) {
         const uint8_t along = smooth(activity[x - spread], activity[x], activity[x + spread]);
@@ -67,8 +71,8 @@ static void gain_smooth(int8_t *bins, const rcm_smoothing *from, int count) {
     }
 }
 
-static inline void exchange(rcm_exchange at, int count, int order) {
-    const int16_t *gains = at.gains->gains + 1;
+RCM_INLINE void exchange(rcm_exchange at, int count, int order) {
+    const int16_t *gains = at.gains->gains;
     const int32_t limit = at.gains->limit;
     for (int x = 0; x < count; x++) {
         const int32_t sample = at.row[x];
@@ -89,7 +93,7 @@ static void gain_exchange(const rcm_exchange *at, int count) {
     }
 }
 
-static inline int32_t parabola(int32_t depth, rcm_toe toe) {
+RCM_INLINE int32_t parabola(int32_t depth, rcm_toe toe) {
     const int16_t scaled = (int16_t)(rcm_clamp(depth, 0, toe.reach) << toe.shift);
     return rcm_multiply_q15((int16_t)rcm_multiply_q15(scaled, scaled), toe.push);
 }

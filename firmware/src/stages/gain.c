@@ -86,7 +86,7 @@ static void measure_activity(const rcm_pipe *pipe, const rcm_step *step, const g
 
 /* Takes in the activity of row y + spread, and gives the bins of row y, if that is in the frame. */
 static void find_bins(const rcm_pipe *pipe, const rcm_step *step, const gain_shape *shape, int y,
-                      int8_t *bins) {
+                      uint8_t *bins) {
     const int spread = shape->spread, half_stride = pipe->stride / 2;
     uint8_t *activity = pipe->scratch;
     if (y + spread < shape->height) {
@@ -116,7 +116,7 @@ static void find_bins(const rcm_pipe *pipe, const rcm_step *step, const gain_sha
 }
 
 static void exchange_planes(const rcm_pipe *pipe, const rcm_step *step, const gain_shape *shape,
-                            int y, const int8_t *bins) {
+                            int y, const uint8_t *bins) {
     const int depth = flux_depth(shape->dy, shape->dx, shape->order);
     const ptrdiff_t row_samples = pipe->stride / 2;
     int16_t *ring =
@@ -168,7 +168,7 @@ static void run_gain(const rcm_pipe *pipe, const rcm_step *step, int y) {
     if (shape.width <= 0 || shape.height <= 0) {
         return;
     }
-    int8_t *bins = (int8_t *)pipe->scratch + pipe->stride / 2;
+    uint8_t *bins = pipe->scratch + pipe->stride / 2;
     if (y == 0) {
         const int rows = shape.spread + rcm_count_planes(record[RCM_GAIN_FILTERS]) *
                                             flux_depth(shape.dy, shape.dx, shape.order);

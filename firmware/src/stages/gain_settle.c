@@ -53,8 +53,7 @@ bool rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage
         }
         if (filters >> plane & 1) {
             state->filtered[filtered].limit = exp2_int16(shared[0] + level + 7 * RCM_OCTAVE);
-            scale_gains(state->filtered[filtered].gains + 1, table, amplitudes[filtered],
-                        top - level);
+            scale_gains(state->filtered[filtered].gains, table, amplitudes[filtered], top - level);
             table += RCM_GAIN_BINS;
             filtered++;
         }

@@ -19,11 +19,13 @@ AVX2_INLINE __m256i activity_bins(__m256i activity) {
     return _mm256_and_si256(_mm256_srli_epi16(bounded, 2), all_bytes(15));
 }
 
-/* min(a * b >> 5, 255) */
+AVX2_INLINE __m256i scale_words(__m256i a, __m256i b) {
+    return _mm256_srli_epi16(_mm256_mullo_epi16(a, b), 5);
+}
+
 AVX2_INLINE __m256i scale_bytes(__m256i a, __m256i b) {
-    const __m256i low = _mm256_mullo_epi16(low_words(a), low_words(b));
-    const __m256i high = _mm256_mullo_epi16(high_words(a), high_words(b));
-    return _mm256_packus_epi16(_mm256_srli_epi16(low, 5), _mm256_srli_epi16(high, 5));
+    return _mm256_packus_epi16(scale_words(low_words(a), low_words(b)),
+                               scale_words(high_words(a), high_words(b)));
 }
 
 AVX2_INLINE __m256i weigh(const rcm_activity *from, const __m256i *weights, ptrdiff_t x, int planes,
@@ -45,53 +47,73 @@ AVX2_INLINE __m256i brightness_bins(const int16_t *luma) {
     return _mm256_min_epu8(bins, all_bytes(RCM_GAIN_BINS - 1));
 }
 
-AVX2_INLINE void find_activity(uint8_t *out, const rcm_activity *given, int count, int planes,
-                               int order) {
+/* What a loop is specialised for: constants, once it is inlined. */
+typedef struct {
+    int planes, order;
+    bool brightness, context;
+} activity_kind;
+
+AVX2_INLINE void find_activity(uint8_t *out, const rcm_activity *given, int count,
+                               activity_kind kind) {
     const rcm_activity from = *given;
     const __m256i none = _mm256_setzero_si256();
-    const __m256i brightness = from.brightness ? load_table(from.brightness) : none;
-    const __m256i context = from.context ? load_table(from.context_factors) : none;
+    const __m256i brightness = kind.brightness ? load_table(from.brightness) : none;
+    const __m256i context = kind.context ? load_table(from.context_factors) : none;
     __m256i weights[4];
-    for (int plane = 0; plane < planes; plane++) {
+    for (int plane = 0; plane < kind.planes; plane++) {
         weights[plane] = all_words(from.weights[plane]);
     }
+#pragma GCC unroll 2
     for (ptrdiff_t x = 0; x < count; x += 32) {
-        __m256i activity = _mm256_packus_epi16(weigh(&from, weights, x, planes, order),
-                                               weigh(&from, weights, x + 16, planes, order));
         __m256i factor = none;
-        if (from.context) {
+        if (kind.context) {
             factor =
                 _mm256_shuffle_epi8(context, activity_bins(swap_middle(load32(from.context + x))));
         }
-        if (from.brightness) {
+        if (kind.brightness) {
             const __m256i by_luma = _mm256_shuffle_epi8(brightness, brightness_bins(from.luma + x));
-            factor = from.context ? scale_bytes(by_luma, factor) : by_luma;
+            factor = kind.context ? scale_bytes(by_luma, factor) : by_luma;
         }
-        if (from.context || from.brightness) {
-            activity = scale_bytes(activity, factor);
+        __m256i low = weigh(&from, weights, x, kind.planes, kind.order);
+        __m256i high = weigh(&from, weights, x + 16, kind.planes, kind.order);
+        if (kind.context || kind.brightness) {
+            low = scale_words(_mm256_min_epi16(low, all_words(255)), low_words(factor));
+            high = scale_words(_mm256_min_epi16(high, all_words(255)), high_words(factor));
         }
-        store32(out + x, swap_middle(activity));
+        store32(out + x, pack_in_order(low, high));
     }
 }
 
-AVX2_INLINE void find_activity_of_order(uint8_t *out, const rcm_activity *from, int count,
-                                        int order) {
-    if (from->planes == 1) {
-        find_activity(out, from, count, 1, order);
-    } else if (from->planes == 2) {
-        find_activity(out, from, count, 2, order);
-    } else if (from->planes == 3) {
-        find_activity(out, from, count, 3, order);
+AVX2_INLINE void choose_factors(uint8_t *out, const rcm_activity *from, int count, int planes,
+                                int order) {
+    if (from->brightness && from->context) {
+        find_activity(out, from, count, (activity_kind){planes, order, true, true});
+    } else if (from->brightness) {
+        find_activity(out, from, count, (activity_kind){planes, order, true, false});
+    } else if (from->context) {
+        find_activity(out, from, count, (activity_kind){planes, order, false, true});
     } else {
-        find_activity(out, from, count, 4, order);
+        find_activity(out, from, count, (activity_kind){planes, order, false, false});
+    }
+}
+
+AVX2_INLINE void choose_planes(uint8_t *out, const rcm_activity *from, int count, int order) {
+    if (from->planes == 1) {
+        choose_factors(out, from, count, 1, order);
+    } else if (from->planes == 2) {
+        choose_factors(out, from, count, 2, order);
+    } else if (from->planes == 3) {
+        choose_factors(out, from, count, 3, order);
+    } else {
+        choose_factors(out, from, count, 4, order);
     }
 }
 
 AVX2_KERNEL void gain_activity_avx2(uint8_t *out, const rcm_activity *from, int count) {
     if (from->order == 1) {
-        find_activity_of_order(out, from, count, 1);
+        choose_planes(out, from, count, 1);
     } else {
-        find_activity_of_order(out, from, count, 2);
+        choose_planes(out, from, count, 2);
     }
 }
 
@@ -104,7 +126,7 @@ AVX2_INLINE __m256i blend_pairs(__m256i pairs, __m256i rates) {
                                all_words(32768 / RCM_FULL_RATE));
 }
 
-AVX2_KERNEL void gain_smooth_avx2(int8_t *bins, const rcm_smoothing *given, int count) {
+AVX2_KERNEL void gain_smooth_avx2(uint8_t *bins, const rcm_smoothing *given, int count) {
     const rcm_smoothing from = *given;
     const __m256i rates = all_words(from.rate << 8 | (RCM_FULL_RATE - from.rate));
     for (ptrdiff_t x = 0; x < count; x += 32) {
@@ -135,14 +157,17 @@ AVX2_INLINE __m256i exchanged(const rcm_exchange *at, __m256i samples, __m256i f
 
 AVX2_INLINE void exchange_row(const rcm_exchange *given, int count, int order, int across) {
     const rcm_exchange at = *given;
-    const __m256i words = load32(at.gains->gains + 1);
+    const __m256i words = load32(at.gains->gains);
     const __m256i bytes =
         _mm256_packus_epi16(_mm256_and_si256(words, all_words(255)), _mm256_srli_epi16(words, 8));
     const __m256i low_bytes = _mm256_permute4x64_epi64(bytes, 0x88),
                   high_bytes = _mm256_permute4x64_epi64(bytes, 0xDD);
     const __m256i ceiling = all_words(at.gains->limit), floor = all_words(-at.gains->limit);
+#pragma GCC unroll 2
     for (ptrdiff_t start = 0; start < count; start += 32) {
-        const __m256i bins = swap_middle(load32(at.bins + start));
+        /* RCM_NO_BIN gets the top bit, for which a shuffle gives 0. */
+        const __m256i bins =
+            _mm256_add_epi8(swap_middle(load32(at.bins + start)), all_bytes(128 - RCM_NO_BIN));
         const __m256i low = _mm256_shuffle_epi8(low_bytes, bins),
                       high = _mm256_shuffle_epi8(high_bytes, bins);
         const __m256i gains[2] = {_mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high)};
@@ -159,7 +184,8 @@ AVX2_INLINE void exchange_row(const rcm_exchange *given, int count, int order, i
         }
     }
     /* A second pass, because loading flux that straddles two fresh stores stalls. */
-    for (ptrdiff_t x = 0; across && x < count; x += 16) {
+#pragma GCC unroll 4
+    for (ptrdiff_t x = 0; x < (across ? count : 0); x += 16) {
         store32(at.row + x, exchanged(&at, load32(at.row + x), load32(at.flux + x), x, order));
     }
 }

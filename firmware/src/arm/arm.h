@@ -1,0 +1,12 @@
+/* The Arm kernels. The compiler's flags choose among them, so there is no check at run time. */
+#ifndef RCM_ARM_H
+#define RCM_ARM_H
+
+#include "../kernels.h"
+
+void rcm_vector_pixel_kernels(rcm_kernels *kernels);
+void rcm_vector_means_kernels(rcm_kernels *kernels);
+void rcm_vector_gain_kernels(rcm_kernels *kernels);
+void rcm_dsp_gain_kernels(rcm_kernels *kernels);
+
+#endif

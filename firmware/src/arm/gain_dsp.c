@@ -1,0 +1,150 @@
+/* The DSP extension of the Cortex-M4, M7 and M33: gain stages, several samples to a register.
+ * It does nothing for the conditional-means stages, whose time goes into lookups. */
+#include "arm.h"
+
+#if RCM_DSP && RCM_WITH_GAIN
+#include <arm_acle.h>
+#include <string.h>
+
+#include "../fixed.h"
+
+RCM_INLINE uint32_t load_packed(const void *from) {
+    uint32_t word;
+    memcpy(&word, from, sizeof word);
+    return word;
+}
+
+RCM_INLINE void store_packed(void *to, uint32_t word) {
+    memcpy(to, &word, sizeof word);
+}
+
+RCM_INLINE uint32_t difference_pair(uint32_t first, const int16_t *second, const int16_t *third,
+                                    int order) {
+    const uint32_t middle = load_packed(second), rise = __usub16(middle, first);
+    return order == 1 ? rise : __usub16(__usub16(load_packed(third), middle), rise);
+}
+
+/* One lane of each times the other in Q15, rounded, but not yet shifted down. */
+RCM_INLINE int32_t low_product(uint32_t pair, int32_t factor) {
+    return __smlabb((int32_t)pair, factor, 1 << 14);
+}
+
+RCM_INLINE int32_t high_product(uint32_t pair, int32_t factor) {
+    return __smlatb((int32_t)pair, factor, 1 << 14);
+}
+
+RCM_INLINE void weigh_pairs(uint8_t *out, const rcm_activity *from, int plane, int count, int order,
+                            bool adds) {
+    const int16_t *first = from->first[plane], *second = first + from->steps[0],
+                  *third = first + from->steps[1];
+    const int32_t weight = from->weights[plane];
+    const uint8_t *end = out + count;
+    do {
+        const uint32_t step = difference_pair(load_packed(first), second, third, order);
+        out[0] = rcm_clamp_byte(rcm_abs(low_product(step, weight) >> 15) + (adds ? out[0] : 0));
+        out[1] = rcm_clamp_byte(rcm_abs(high_product(step, weight) >> 15) + (adds ? out[1] : 0));
+        first += 2, second += 2, third += 2, out += 2;
+    } while (out < end);
+}
+
+static void gain_activity_dsp(uint8_t *out, const rcm_activity *from, int count) {
+    const bool first_order = from->order == 1;
+    first_order ? weigh_pairs(out, from, 0, count, 1, false)
+                : weigh_pairs(out, from, 0, count, 2, false);
+    for (int plane = 1; plane < from->planes; plane++) {
+        first_order ? weigh_pairs(out, from, plane, count, 1, true)
+                    : weigh_pairs(out, from, plane, count, 2, true);
+    }
+    rcm_scale_activity(out, from, count);
+}
+
+/* Halving adds round down, so averages that round up are taken of complements. */
+RCM_INLINE uint32_t smooth_complements(uint32_t before, uint32_t centre, uint32_t after) {
+    return __uhadd8(__uhadd8(before, after), centre);
+}
+
+/* The four bytes' (old * (64 - rate) + fresh * rate + 32) >> 6, two to a multiplication. */
+RCM_INLINE uint32_t blend_bytes(uint32_t old, uint32_t fresh, uint32_t rate) {
+    const uint32_t kept = RCM_FULL_RATE - rate, half = 0x00200020;
+    const uint32_t even = __uxtb16(old) * kept + __uxtb16(fresh) * rate + half;
+    const uint32_t odd = __uxtb16(old >> 8) * kept + __uxtb16(fresh >> 8) * rate + half;
+    return __uxtb16(even >> 6) | __uxtb16(odd >> 6) << 8;
+}
+
+static void gain_smooth_dsp(uint8_t *bins, const rcm_smoothing *from, int count) {
+    const uint8_t *activity = from->activity, *middle = from->middle, *end = bins + count;
+    uint8_t *oldest = from->oldest, *context = from->context;
+    const int right = from->spread, left = -right;
+    do {
+        const uint32_t along = smooth_complements(
+            ~load_packed(activity + left), ~load_packed(activity), ~load_packed(activity + right));
+        const uint32_t both = smooth_complements(~load_packed(oldest), ~load_packed(middle), along);
+        store_packed(oldest, ~along);
+        if (context) {
+            store_packed(context, blend_bytes(load_packed(context), ~both, (uint32_t)from->rate));
+            context += 4;
+        }
+        /* Saturation bounds the activity at 63, and leaves it in the low six bits. */
+        store_packed(bins, __uqadd8(~both, 0xC0C0C0C0) >> 2 & 0x0F0F0F0F);
+        activity += 4, middle += 4, oldest += 4, bins += 4;
+    } while (bins < end);
+}
+
+/* Assembly, since compilers do not track the flags that pass from SSUB16 to SEL. */
+RCM_INLINE uint32_t clamp_pair(uint32_t pair, uint32_t low, uint32_t high) {
+    uint32_t spare;
+    __asm__("ssub16 %1, %0, %2\n sel %0, %0, %2\n ssub16 %1, %0, %3\n sel %0, %3, %0"
+            : "+&r"(pair), "=&r"(spare)
+            : "r"(low), "r"(high)
+            : "cc");
+    return pair;
+}
+
+RCM_INLINE uint32_t join_products(int32_t low, int32_t high) {
+    uint32_t pair;
+    __asm__("pkhtb %0, %1, %2, asr #15" : "=r"(pair) : "r"((uint32_t)high << 1), "r"(low));
+    return pair;
+}
+
+RCM_INLINE void exchange_pairs(const rcm_exchange *at, int count, int order, bool across) {
+    const int16_t *gains = at->gains->gains, *second = at->taps[0], *third = at->taps[1];
+    const int16_t *older = at->older[0], *oldest = at->older[1];
+    const uint32_t high = (uint32_t)at->gains->limit * 0x10001u, low = __usub16(0, high);
+    const uint8_t *bins = at->bins, *end = bins + count;
+    int16_t *row = at->row, *stored = at->flux;
+    do {
+        const uint32_t samples = load_packed(row);
+        const uint32_t step = clamp_pair(difference_pair(samples, second, third, order), low, high);
+        const uint32_t flux =
+            join_products(low_product(step, gains[bins[0]]), high_product(step, gains[bins[1]]));
+        if (across) {
+            store_packed(stored, flux);
+        }
+        const uint32_t before = load_packed(older);
+        uint32_t change = __usub16(flux, before);
+        if (order == 2) {
+            change = __usub16(__usub16(before, load_packed(oldest)), change);
+        }
+        if (!across) {
+            store_packed(stored, flux);
+        }
+        store_packed(row, __uadd16(samples, change));
+        row += 2, second += 2, third += 2, bins += 2, stored += 2, older += 2, oldest += 2;
+    } while (bins < end);
+}
+
+static void gain_exchange_dsp(const rcm_exchange *at, int count) {
+    if (at->order == 1) {
+        at->across ? exchange_pairs(at, count, 1, true) : exchange_pairs(at, count, 1, false);
+    } else {
+        at->across ? exchange_pairs(at, count, 2, true) : exchange_pairs(at, count, 2, false);
+    }
+}
+
+void rcm_dsp_gain_kernels(rcm_kernels *kernels) {
+    kernels->gain_activity = gain_activity_dsp;
+    kernels->gain_smooth = gain_smooth_dsp;
+    kernels->gain_exchange = gain_exchange_dsp;
+}
+
+#endif
