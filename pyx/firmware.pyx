@@ -4,7 +4,7 @@
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t
 from libc.stdlib cimport free, malloc
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 import numpy as np
 
@@ -217,34 +217,23 @@ cdef class Context:
         checked(status)
         return features_of(&noise, self.form)
 
-    def filter_tile(self, controls, tile, interior, int top, int left, int width):
-        """Filters `tile` as a frame, and writes the part at an even (top, left) to `interior`."""
-        cdef rcm_frame source = self._frame(tile)
-        shapes = self.form.plane_shapes(width, len(interior[0]))
-        cdef rcm_frame target = frame_of(interior, shapes)
-        cdef int bottom = top + target.height, planes = len(shapes), pushed = 0, y = 0, n, status = 0
-        if min(top, left) < 0 or (top | left) & 1 or left + width > self.width or bottom > source.height:
-            raise RcmError("the interior must lie within the tile, at even coordinates")
-        cdef size_t[3] skip, keep
-        for n in range(planes):
-            skip[n], keep[n] = self.form.plane_shapes(left, 1)[n][1], shapes[n][1]
-        cdef size_t line_bytes = tile[0].shape[1] + 1
+    def filter_band(self, controls, band, interior, int top):
+        """Filters `band` as a frame, and writes its lines from an even `top` on to `interior`."""
+        cdef rcm_frame source = self._frame(band), target = self._frame(interior)
+        cdef int height = source.height, bottom = top + target.height, pushed = 0, y = 0, line
+        if top < 0 or top % 2 or bottom > height:
+            raise RcmError("the interior must start on an even line, and lie within the band")
+        cdef int status = 0
         self.start(controls)
-        cdef uint8_t *spare = <uint8_t *>allocate(3 * line_bytes)
         with nogil:
             while y < bottom and status >= 0:
-                if pushed < <int>source.height:
+                if pushed < height:
                     status = rcm_push_planar(self.context, line_of(&source, 0, pushed),
                                              line_of(&source, 1, pushed), line_of(&source, 2, pushed))
-                elif pushed == <int>source.height:
+                elif pushed == height:
                     status = rcm_flush(self.context)
                 pushed += 1
-                if y >= top and width == self.width:
-                    y += rcm_pull_planar(self.context, line_of(&target, 0, y - top),
-                                         line_of(&target, 1, y - top), line_of(&target, 2, y - top))
-                elif rcm_pull_planar(self.context, spare, spare + line_bytes, spare + 2 * line_bytes):
-                    for n in range(0 if y < top else 1 if y & 1 else planes):
-                        memcpy(line_of(&target, n, y - top), spare + n * line_bytes + skip[n], keep[n])
-                    y += 1
-        free(spare)
+                line = max(y - top, 0)  # the halo's lines land on the first, which comes after them
+                y += rcm_pull_planar(self.context, line_of(&target, 0, line),
+                                     line_of(&target, 1, line), line_of(&target, 2, line))
         checked(status)

@@ -7,7 +7,7 @@ import pytest
 
 import rcm
 from rcm.engine import FORMATS, PRESETS, LoadedTables, load_tables
-from rcm.engine.tiles import TiledFilter
+from rcm.engine.bands import BandedFilter
 from rcm.model.frame import Flag, Model
 from rcm.model.steering import Controls, Source
 from rcm.native import firmware
@@ -25,7 +25,7 @@ def assert_engines_agree(tables, form, width, frame, flags, controls, threads=1)
         if blind:
             gauge = firmware.Context(tables.native, width, form, flags | isa | Flag.MEASURE)
             np.testing.assert_equal(gauge.measure(frame), controls.measured)
-        engine = TiledFilter(tables, form, width, len(frame[0]), flags | isa, threads)
+        engine = BandedFilter(tables, form, width, len(frame[0]), flags | isa, threads)
         for _ in range(2):  # the second frame finds the first one's leavings
             for got, wanted in zip(engine.denoise(frame, controls), expected, strict=True):
                 np.testing.assert_array_equal(got, wanted, f"{form} {flags | isa!r} {controls}")

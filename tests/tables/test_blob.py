@@ -8,7 +8,7 @@ import pytest
 
 from rcm import RcmError
 from rcm.engine import FORMATS, PRESETS, LoadedTables, load_tables
-from rcm.engine.tiles import TiledFilter
+from rcm.engine.bands import BandedFilter
 from rcm.model.frame import Flag
 from rcm.model.steering import Controls
 from rcm.native import firmware
@@ -22,7 +22,7 @@ def stored(table_set):
 
 def pixels_from(data):
     form = FORMATS["RGB24"]
-    engine = TiledFilter(LoadedTables(None, data), form, 40, 30, Flag(0), 1)
+    engine = BandedFilter(LoadedTables(None, data), form, 40, 30, Flag(0), 1)
     return engine.denoise(
         random_frame(np.random.default_rng(1), form, 40, 30), Controls(sigma=5000)
     )

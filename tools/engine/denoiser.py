@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rcm.engine.bands import BandedFilter
 from rcm.engine.library import LoadedTables, load_tables
 from rcm.engine.settings import Settings
-from rcm.engine.tiles import TiledFilter
 from rcm.model.errors import RcmError, UsageError
 from rcm.model.fixed import Array
 from rcm.model.formats import FORMATS, Format
@@ -70,15 +70,15 @@ class Denoiser:
         height, width = height + self._padding[0], width + self._padding[1]
         self._model = checked_model(self.tables, self.form, width, settings, limited_range)
         self._gauge: firmware.Context | None = None
-        self._tiles = None
+        self._bands = None
         if settings.engine == "firmware":
-            self._tiles = TiledFilter(
+            self._bands = BandedFilter(
                 self.tables, self.form, width, height, self._flags, settings.threads
             )
 
     def measure(self, frame: Sequence[Array]) -> list[Array | None]:
         """The noise features of each pipe."""
-        if self._tiles is None:
+        if self._bands is None:
             return self._model.measure(frame)
         if self._gauge is None:
             flags = self._flags | Flag.MEASURE | Flag.NEAREST_LEVEL
@@ -97,5 +97,5 @@ class Denoiser:
             ]
         blind = self.settings.source == Source.MEASURED
         controls = self.settings.controls(self.measure(frame) if blind else ())
-        result = (self._tiles or self._model).denoise(frame, controls)
+        result = (self._bands or self._model).denoise(frame, controls)
         return [plane[:lines, :size] for plane, (lines, size) in zip(result, shapes, strict=True)]

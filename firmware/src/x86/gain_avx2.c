@@ -184,8 +184,7 @@ AVX2_INLINE void exchange_row(const rcm_exchange *given, int count, int order, i
         }
     }
     /* A second pass, because loading flux that straddles two fresh stores stalls. */
-#pragma GCC unroll 4
-    for (ptrdiff_t x = 0; x < (across ? count : 0); x += 16) {
+    for (ptrdiff_t x = 0; across && x < count; x += 16) {
         store32(at.row + x, exchanged(&at, load32(at.row + x), load32(at.flux + x), x, order));
     }
 }
