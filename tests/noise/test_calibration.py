@@ -66,8 +66,9 @@ def test_a_flickering_burst_of_any_scene_will_do():
     assert_recovers(found.noise, MIXTURE, 0.05)
 
 
-@pytest.mark.parametrize("name", ["astronaut", "coffee"])
-@pytest.mark.parametrize("pattern", ["RGGB", "MONO"])
+@pytest.mark.parametrize(
+    ("name", "pattern"), [("astronaut", "RGGB"), ("coffee", "BGGR"), ("motorcycle_left", "MONO")]
+)
 def test_one_picture_gives_both_lines_within_15_percent(name, pattern):
     found = fit([scene(name)], HIGH_ISO, pattern=pattern)
     assert found.used == {"picture": 1}

@@ -24,18 +24,19 @@ class Calibration:
 
 def calibrate(captures: Sequence[Tiles]) -> Calibration:
     """Ordinary captures count only where there are no bursts, and no flat fields of some range."""
-    measured, scenes = [], []
+    measured, flats, scenes = [], [], []
     used: Counter[str] = Counter()
     for burst in _bursts(captures):
         if len(burst) > 1:
             measured.append(residuals.of_burst(burst))
             used["burst"] += len(burst)
         elif len(captures) > 1 and residuals.is_flat_field(burst[0]):
-            measured.append(residuals.of_flat_field(burst[0]))
+            flats.append(burst[0])
             used["flat field"] += 1
         else:
             scenes.append(burst[0])
 
+    measured += [residuals.of_flat_field(tiles, flats) for tiles in flats]
     found = [from_residuals(each) for each in measured]
     from_scenes = bool(scenes) and not (found and _spans_levels(np.concatenate(found)))
     if from_scenes:

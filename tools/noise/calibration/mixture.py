@@ -52,8 +52,10 @@ def histograms(measured: Sequence[Residuals], lines: Sequence[Line]) -> list[His
             members = clear & (keys == key)
             values = residuals.values[members]
             values = values + tiles.step * (rng.random(values.shape, np.float32) - 0.5)
-            places = np.rint(values / (sigma[members, None] * BIN_WIDTH)).astype(int).ravel()
-            counts = np.bincount(places[np.abs(places) <= REACH] + REACH, minlength=len(CENTRES))
+            places = np.rint(values / (sigma[members, None] * BIN_WIDTH))
+            counts = np.bincount(
+                places[np.abs(places) <= REACH].astype(int) + REACH, minlength=len(CENTRES)
+            )
             name = (key % 3, residuals.frames, key // 3)
             total, weighted = sums.get(name, (np.zeros(len(CENTRES)), np.zeros(3)))
             sums[name] = total + counts, weighted + shares[members].mean(axis=0) * counts.sum()

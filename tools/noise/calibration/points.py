@@ -8,13 +8,14 @@ import numpy as np
 
 from rcm.noise.calibration.residuals import Residuals
 
+BURST, FLAT_FIELD, SCENE = range(3)
 POINT = np.dtype(
     [
         ("channel", int),
         ("level", float),
         ("variance", float),
         ("error", float),  # the variance's standard error, as a share of it
-        ("from_flat_field", bool),  # if so, uneven pixel gains count in the variance
+        ("origin", int),
     ]
 )
 CLIPPING_SIGMAS = 3
@@ -69,10 +70,8 @@ def point(
     return channel, mean, variance - step**2 / 12, float(np.hypot(error, LEAST_ERROR))
 
 
-def as_points(
-    found: Iterable[tuple[int, float, float, float] | None], from_flat_field: bool
-) -> np.ndarray:
-    return np.array([(*entry, from_flat_field) for entry in found if entry], POINT)
+def as_points(found: Iterable[tuple[int, float, float, float] | None], origin: int) -> np.ndarray:
+    return np.array([(*entry, origin) for entry in found if entry], POINT)
 
 
 def from_residuals(residuals: Residuals) -> np.ndarray:
@@ -89,13 +88,15 @@ def from_residuals(residuals: Residuals) -> np.ndarray:
             measured = level[members].mean(), variance[members].mean(), error
             floor = tiles.floor[members].mean()
             found.append(point(tiles.channels[members[0]], *measured, floor, tiles.step))
-    return as_points(found, from_flat_field=residuals.frames == 1)
+    return as_points(found, FLAT_FIELD if residuals.frames == 1 else BURST)
 
 
 def fit_line(points: np.ndarray, prior: Line | None = None) -> Line:
     """Robust weighted least squares; `prior` settles only what the points leave open."""
     level = np.maximum(points["level"], 0)
-    terms = np.stack([level, np.ones_like(level), level**2 * points["from_flat_field"]], axis=1)
+    terms = np.stack(
+        [level, np.ones_like(level), level**2 * (points["origin"] == FLAT_FIELD)], axis=1
+    )
     straight, straight_misfit = _solve(terms[:, :2], points, prior)
     if len(points) > 4 and terms[:, 2].any() and level.max() > 4 * level.min():
         curved, curved_misfit = _solve(terms, points, prior)
@@ -120,7 +121,11 @@ def _solve(terms: np.ndarray, points: np.ndarray, prior: Line | None) -> tuple[L
         expected = np.maximum(terms @ solution, values / 4)
         misfit = (values - terms @ solution) / (errors * expected)
         spread = max(1.0, 1.5 * float(np.median(np.abs(misfit[:measured]))))
-        weights[:measured] = 1 / (1 + (misfit[:measured] / (2.5 * spread)) ** 2)
+        # Detail only adds variance, so the line keeps to the lower edge of a picture's points.
+        too_high = (points["origin"] == SCENE) & (misfit[:measured] > 0)
+        weights[:measured] = 1 / (
+            1 + (misfit[:measured] / np.where(too_high, 1.3, 2.5 * spread)) ** 2
+        )
     uncertain = spread * np.sqrt(np.sum(inverse**2, axis=1))
     if len(values) < terms.shape[1]:
         uncertain[:] = np.inf

@@ -17,7 +17,7 @@ class Residuals:
     frames: int  # 1 for a flat field
     level: np.ndarray  # (count,)
     contrast: np.ndarray  # (count,): the deviation of the scene itself within the tile
-    values: np.ndarray  # (count, samples), scaled to the variance of the noise itself
+    values: np.ndarray  # (count, samples), with the noise's own variance; NaN at defects
     variance: np.ndarray  # (count,)
 
     @property
@@ -41,10 +41,17 @@ def _without_shading(samples: np.ndarray) -> np.ndarray:
     return (flat - flat @ basis @ basis.T) * (1 - basis.shape[1] / len(basis)) ** -0.5
 
 
-def of_flat_field(tiles: Tiles) -> Residuals:
-    values = _without_shading(tiles.without_defects)
-    variance = np.mean(values**2, axis=1)
-    level = tiles.without_defects.mean(axis=(1, 2))
+def of_flat_field(tiles: Tiles, others: Sequence[Tiles]) -> Residuals:
+    """A defect that hides in this field's noise often stands out in one of the `others`."""
+    defective = np.zeros(tiles.samples.shape, bool)
+    for other in (tiles, *others):
+        if other.samples.shape == defective.shape:
+            defective |= other.samples != other.without_defects
+    samples = np.where(defective, np.median(tiles.samples, (1, 2), keepdims=True), tiles.samples)
+    values = _without_shading(samples)
+    values[defective.reshape(values.shape)] = np.nan
+    level = samples.mean(axis=(1, 2))
+    variance = np.nansum(values**2, axis=1) / np.maximum(np.sum(~defective, axis=(1, 2)), 1)
     return Residuals(tiles, 1, level, np.zeros_like(level), values, variance)
 
 
@@ -62,7 +69,7 @@ def of_burst(burst: Sequence[Tiles]) -> Residuals:
         values = np.where(np.abs(values) > limit, 0, values) * np.sqrt(count / (count - 1))
         variance += np.mean(values**2, axis=1, where=sound) / count
         if len(kept) < min(count - 1, 4):
-            kept.append(values.astype(np.float32))
+            kept.append(np.where(sound, values, np.nan).astype(np.float32))
     flat = scene.reshape(sound.shape)
     contrast = np.sqrt(np.maximum(flat.var(axis=1, where=sound) - variance / count, 0))
     level = flat.mean(axis=1, where=sound)

@@ -12,6 +12,7 @@ import numpy as np
 
 from rcm.noise.calibration.points import (
     CLIPPING_SIGMAS,
+    SCENE,
     as_points,
     fit_line,
     level_bins,
@@ -25,7 +26,7 @@ FEWEST_BLOCKS = 4
 QUIET_UP_TO = 1.2  # as a multiple of the noise
 ROUNDS = 4
 # The share of a photograph's coarse detail that reaches the fine band, and how unsure that is.
-DETAIL_LEAK, DOUBT = 0.6, 0.15
+DETAIL_LEAK, DOUBT = 0.4, 0.15
 
 
 @cache
@@ -61,7 +62,7 @@ def from_scenes(captures: Sequence[Tiles]) -> np.ndarray:
     measured = np.concatenate([_measure_blocks(tiles) for tiles in captures], axis=2)
     usable = np.isfinite(measured[0])
     channels, level, coarse, fine, floor = measured[:, usable]
-    step, points = captures[0].step, as_points([], from_flat_field=False)
+    step, points = captures[0].step, as_points([], SCENE)
     if len(level) < FEWEST_BLOCKS:
         return points
     bins = level_bins(level, channels, toe=2 * np.sqrt(np.quantile(fine, 0.05)))
@@ -88,11 +89,11 @@ def from_scenes(captures: Sequence[Tiles]) -> np.ndarray:
         found = level[members].mean(), np.quantile(fine[members], 0.2), 0.3, floor[members].mean()
         return point(int(channels[members[0]]), *found, step)
 
-    points = as_points(map(first_guess, bins), from_flat_field=False)
+    points = as_points(map(first_guess, bins), SCENE)
     for _ in range(ROUNDS):
         if not len(points):
             break
         expected = fit_line(points).variance(measured[1]) + step**2 / 12
         detail = _detail_elsewhere((2 * measured[2] + measured[3]) / 3, expected)[usable]
-        points = as_points((measure(members, detail) for members in bins), from_flat_field=False)
+        points = as_points((measure(members, detail) for members in bins), SCENE)
     return points
