@@ -1,0 +1,1 @@
+"""Liu, Szeliski, Kang, Zitnick and Freeman: estimation and removal of noise by segments."""

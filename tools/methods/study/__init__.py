@@ -1,0 +1,1 @@
+"""Rebuilds the methods' learned parameters, and measures them against their papers."""
