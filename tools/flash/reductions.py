@@ -128,7 +128,7 @@ def _coarsen(program: Program, code: int, setting: int) -> Program:
     return program
 
 
-def _drop_stage(program: Program, number: int, _: int) -> Program:
+def drop_stage(program: Program, number: int) -> Program:
     first = sum(stage.scale_count() for stage in program.stages[:number])
     scales = slice(first, first + program.stages[number].scale_count())
 
@@ -157,5 +157,5 @@ _CUTS: dict[Cut, Callable[[Program, int, int], Program]] = {
     Cut.LADDER: _drop_ladder,
     Cut.CENTRE_BITS: _merge_centre_bins,
     Cut.PRECISION: _coarsen,
-    Cut.STAGE: _drop_stage,
+    Cut.STAGE: lambda program, number, _: drop_stage(program, number),
 }

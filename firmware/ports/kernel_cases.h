@@ -1,0 +1,51 @@
+/* Between the kernel harness and its list of kernels. */
+#ifndef RCM_KERNEL_CASES_H
+#define RCM_KERNEL_CASES_H
+
+#include "../src/stages/lookup.h"
+
+enum { BENCH_WIDTH = 640, BENCH_ROWS = 7, BENCH_MARGIN = 128 };
+enum { BENCH_STRIDE = 4 * BENCH_WIDTH + 2 * BENCH_MARGIN, BENCH_TABLE_BYTES = 4608 };
+
+/* One call's memory and arguments. The same seed always gives the same. */
+typedef struct {
+    uint8_t *memory, *tables;
+    uint32_t random;
+    int trial; /* 0 has the usual settings, and is the one that is timed */
+    int count, setting;
+#if RCM_WITH_TRIPLE
+    rcm_lookup lookup;
+#endif
+    rcm_window window;
+    rcm_activity activity;
+    rcm_smoothing smoothing;
+    rcm_exchange exchange;
+    rcm_plane_gains gains;
+    rcm_toe toes[2];
+    int16_t weights[4];
+} bench;
+
+typedef struct {
+    const char *name;
+    size_t place; /* in rcm_kernels */
+    /* For each row, the bytes a pixel. Lower-case letters, from a for 1, mark a line kernel's
+     * rows, which must not be touched past their end. */
+    const char *rows;
+    void (*prepare)(bench *at, int variant); /* null if any bytes will do */
+    void (*call)(const rcm_kernels *kernels, const bench *at);
+    int variant;
+} kernel_case;
+
+/* Ends with a null name. */
+extern const kernel_case kernel_cases[];
+
+static inline void *bench_row(const bench *at, int row) {
+    return at->memory + row * BENCH_STRIDE + BENCH_MARGIN;
+}
+
+static inline int bench_random(bench *at, int low, int high) {
+    at->random = at->random * 1664525u + 1013904223u;
+    return low + (int)((at->random >> 8) % (uint32_t)(high - low + 1));
+}
+
+#endif

@@ -1,0 +1,54 @@
+"""Small, seeded frames in any format."""
+
+from functools import cache
+
+import numpy as np
+
+from rcm.model.fixed import Array
+from rcm.model.formats import Format, pack
+from rcm.scenes import photograph
+
+CORNER = (150, 180)  # of a part of the photograph that has edges, texture, black and white
+
+
+@cache
+def _photograph() -> Array:
+    return photograph("astronaut")
+
+
+def _as_frame(form: Format, colours: Array) -> list[Array]:
+    """`colours` is RGB on the 0-255 scale. YUV takes G as luma, and R and B as chroma."""
+    white = (1 << form.bits) - 1
+    red, green, blue = (
+        np.rint(np.clip(colours / 255, 0, 1) * white).astype(np.int32).transpose(2, 0, 1)
+    )
+    if form.is_rgb:
+        return pack(form, [red, green, blue])
+    if form.is_yuv:
+        step = 2 if form.is_planar else 1
+        return pack(form, [green, blue[::step, ::2], red[::step, ::2]])
+    if form.is_bayer:
+        green[0::2, 0::2], green[1::2, 1::2] = red[0::2, 0::2], blue[1::2, 1::2]
+    return pack(form, [green])
+
+
+def noisy_frame(
+    form: Format, width: int, height: int, sigma: float, grainy: bool = False, defects: int = 0
+) -> list[Array]:
+    """Grainy noise is correlated between neighbours, as a camera's is."""
+    rng, whole = np.random.default_rng([width, height]), _photograph()
+    rows, columns = (np.arange(n) + at for n, at in zip((height, width), CORNER, strict=True))
+    clean = whole[np.ix_(rows % whole.shape[0], columns % whole.shape[1])]
+    noise = rng.normal(0, sigma, clean.shape)
+    for axis in (0, 1) * grainy:
+        noise = (2 * noise + np.roll(noise, 1, axis) + np.roll(noise, -1, axis)) / np.sqrt(6)
+    colours = clean + noise
+    places = rng.integers(height, size=defects), rng.integers(width, size=defects)
+    colours[places] = rng.choice([0, 255], (defects, 1))
+    return _as_frame(form, colours)
+
+
+def random_frame(form: Format, width: int, height: int, extreme: bool) -> list[Array]:
+    """Any bytes at all, or just 0 and 255."""
+    rng, values = np.random.default_rng(0), np.arange(256, dtype=np.uint8)[:: 255 if extreme else 1]
+    return [rng.choice(values, shape) for shape in form.plane_shapes(width, height)]

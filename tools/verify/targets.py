@@ -1,0 +1,117 @@
+"""The processors that the library is checked on: how to build for each, and how to run it."""
+
+from dataclasses import dataclass
+
+from rcm.firmware import PORTS
+
+# The Debian and Ubuntu packages that hold each tool.
+PACKAGES = {
+    "cc": "build-essential",
+    "clang": "clang",
+    "arm-none-eabi-gcc": "gcc-arm-none-eabi libnewlib-arm-none-eabi",
+    "arm-linux-gnueabihf-gcc": "gcc-arm-linux-gnueabihf libc6-dev-armhf-cross",
+    "aarch64-linux-gnu-gcc": "gcc-aarch64-linux-gnu libc6-dev-arm64-cross",
+    "qemu-system-arm": "qemu-system-arm",
+    "qemu-arm": "qemu-user",
+    "qemu-armeb": "qemu-user",
+    "qemu-aarch64": "qemu-user",
+}
+
+KIB, MIB = 1 << 10, 1 << 20
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    triple: str  # empty for the host
+    flags: tuple[str, ...]  # for compiling and linking
+    optimisation: str
+    port: tuple[str, ...]  # files in firmware/ports
+    link_flags: tuple[str, ...] = ()
+    emulator: tuple[str, ...] = ()  # the program's path follows
+
+    @property
+    def gcc(self) -> str:
+        return self.tool("gcc") if self.triple else "cc"
+
+    @property
+    def is_board(self) -> bool:
+        """Boards count instructions and gauge the stack."""
+        return "cortex_m.c" in self.port
+
+    def tool(self, name: str) -> str:
+        return f"{self.triple}-{name}" if self.triple else name
+
+
+def _board(
+    core: str,
+    machine: tuple[str, ...],
+    ram: tuple[int, int],
+    blobs: tuple[int, int] = (256 * KIB, 3840 * KIB),
+    flags: tuple[str, ...] = (),
+    optimisation: str = "-Os",
+) -> Target:
+    """`ram` and `blobs` are each a start and a size."""
+    symbols = {
+        "ram_start": ram[0],
+        "ram_end": sum(ram),
+        "blob_start": blobs[0],
+        "blob_end": sum(blobs),
+    }
+    link_flags = [f"-Wl,--defsym={name}={value:#x}" for name, value in symbols.items()]
+    return Target(
+        core,
+        "arm-none-eabi",
+        (f"-mcpu={core}", "-mthumb", *flags),
+        optimisation,
+        ("bare.c", "cortex_m.c"),
+        ("-nostartfiles", *link_flags, "-T", str(PORTS / "cortex_m.ld")),
+        (
+            *("qemu-system-arm", "-M", *machine, "-display", "none", "-monitor", "none"),
+            *("-serial", "none", "-icount", "shift=0", "-semihosting", "-kernel"),
+        ),
+    )
+
+
+def _linux(name: str, triple: str, flags: tuple[str, ...], *emulator: str) -> Target:
+    return Target(name, triple, (*flags, "-fno-pie"), "-O2", ("hosted.c",), ("-static",), emulator)
+
+
+TARGETS = {
+    target.name: target
+    for target in (
+        Target("host", "", (), "-O2", ("hosted.c",)),
+        # The micro:bit keeps its 16 KiB of RAM, but gets flash enough for any preset.
+        _board(
+            "cortex-m0",
+            ("microbit", "-global", f"nrf51-soc.flash-size={4 * MIB}"),
+            (0x20000000, 16 * KIB),
+        ),
+        _board("cortex-m4", ("mps2-an386",), (0x21000000, 16 * MIB)),
+        _board("cortex-m7", ("mps2-an500",), (0x60000000, 16 * MIB)),
+        _board(
+            "cortex-m55",
+            ("mps3-an547",),
+            (0x60000000, 16 * MIB),
+            (0x61000000, 16 * MIB),
+            ("-mfloat-abi=hard",),
+            "-O2",
+        ),
+        _linux(
+            "armv7-neon",
+            "arm-linux-gnueabihf",
+            ("-march=armv7-a", "-mfpu=neon"),
+            *("qemu-arm", "-cpu", "cortex-a9"),
+        ),
+        _linux("aarch64", "aarch64-linux-gnu", (), "qemu-aarch64", "-cpu", "cortex-a53"),
+        Target(
+            "big-endian",
+            "arm-none-eabi",
+            ("-mcpu=cortex-a15", "-marm", "-mbig-endian", "-mfloat-abi=soft"),
+            "-O2",
+            ("bare.c", "big_endian.c"),
+            ("-nostdlib", "-Wl,--entry=start"),
+            ("qemu-armeb", "-cpu", "cortex-a15"),
+        ),
+    )
+}
