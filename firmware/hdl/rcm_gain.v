@@ -109,10 +109,10 @@ module rcm_gain #(
       .clk(clk), .step(step), .write(write), .weight(weight), .exists(has_difference),
       .first(early_first), .centre(early_centre), .last(early_last), .earlier(earlier),
       .activity(activity));
-  rcm_smooth #(.MAX_WIDTH(MAX_WIDTH), .DY(0), .DX(SPREAD)) smooth_line (
+  rcm_smooth #(.MAX_WIDTH(MAX_WIDTH), .DY(32'sd0), .DX(SPREAD)) smooth_line (
       .clk(clk), .step(step), .clear(clear), .cursor(cursor), .in(activity),
       .has_behind(has_left), .has_ahead(has_right), .out(along));
-  rcm_smooth #(.MAX_WIDTH(MAX_WIDTH), .DY(SPREAD), .DX(0)) smooth_column (
+  rcm_smooth #(.MAX_WIDTH(MAX_WIDTH), .DY(SPREAD), .DX(32'sd0)) smooth_column (
       .clk(clk), .step(step), .clear(clear), .cursor(cursor), .in(along),
       .has_behind(has_above), .has_ahead(has_below), .out(smoothed));
   rcm_flux #(.TABLES(TABLES), .STAGE(STAGE), .ORDER(ORDER)) trade (

@@ -14,7 +14,7 @@ module rcm_smooth #(
     input wire has_ahead,
     output wire [7:0] out
 );
-  localparam integer AHEAD = 1, CENTRE = AHEAD + DX, BEHIND = CENTRE + DX;
+  localparam integer AHEAD = 32'sd1, CENTRE = AHEAD + DX, BEHIND = CENTRE + DX;
 
   wire [7:0] behind, centre, ahead;
   rcm_taps #(

@@ -4,7 +4,8 @@ module rcm_table #(
     parameter integer STAGE = 0,
     parameter integer NUMBER = 0,  // within the stage
     parameter integer BITS = 8,
-    parameter integer DEPTH = 16
+    parameter integer DEPTH = 16,
+    parameter RAM_STYLE = "auto"
 ) (
     input wire clk,
     input wire step,
@@ -16,7 +17,9 @@ module rcm_table #(
   localparam integer TENS = "0" + STAGE / 10, UNITS = "0" + STAGE % 10, DIGIT = "0" + NUMBER;
   localparam FILE = {TABLES, "_", TENS[7:0], UNITS[7:0], "_", DIGIT[7:0], ".mem"};
 
-  reg [BITS-1:0] memory[0:DEPTH-1];
+  (* ram_style = RAM_STYLE *) reg [BITS-1:0] memory[0:DEPTH-1];
+  wire unused_in_simulation = &RAM_STYLE;
+
   generate
     if (TABLES != "") begin : preload
       initial $readmemh(FILE, memory);

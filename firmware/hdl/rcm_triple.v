@@ -52,11 +52,11 @@ module rcm_triple #(
   reg [8:0] behind_1, ahead_1;
   wire [BIN_BITS-1:0] behind_bin_2, ahead_bin_2;
   rcm_table #(
-      .TABLES(TABLES), .STAGE(STAGE), .NUMBER(0), .BITS(BIN_BITS), .DEPTH(511)
+      .TABLES(TABLES), .STAGE(STAGE), .NUMBER(0), .BITS(BIN_BITS), .DEPTH(511), .RAM_STYLE("block")
   ) behind_compander (
       .clk(clk), .step(step), .write(write), .index({7'd0, behind_1}), .entry(behind_bin_2));
   rcm_table #(
-      .TABLES(TABLES), .STAGE(STAGE), .NUMBER(0), .BITS(BIN_BITS), .DEPTH(511)
+      .TABLES(TABLES), .STAGE(STAGE), .NUMBER(0), .BITS(BIN_BITS), .DEPTH(511), .RAM_STYLE("block")
   ) ahead_compander (
       .clk(clk), .step(step), .write(write), .index({7'd0, ahead_1}), .entry(ahead_bin_2));
 
@@ -66,7 +66,8 @@ module rcm_triple #(
   reg [15:0] cell_3;
   wire [7:0] correction_4;
   rcm_table #(
-      .TABLES(TABLES), .STAGE(STAGE), .NUMBER(1), .BITS(8), .DEPTH(BINS * BINS << CENTRE_BITS)
+      .TABLES(TABLES), .STAGE(STAGE), .NUMBER(1), .BITS(8), .DEPTH(BINS * BINS << CENTRE_BITS),
+      .RAM_STYLE("block")
   ) corrections (
       .clk(clk), .step(step), .write(write), .index(cell_3), .entry(correction_4));
 

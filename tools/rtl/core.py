@@ -1,10 +1,9 @@
 """One build of the core: which programs it can run, and the model that it must equal."""
 
 from dataclasses import dataclass
-from importlib.resources import files
-from pathlib import Path
 
 from rcm.engine import Settings
+from rcm.firmware import FOLDER
 from rcm.model.errors import RcmError, UsageError
 from rcm.model.formats import Format, Packing
 from rcm.model.frame import WORKING_BITS, Model
@@ -16,7 +15,7 @@ from rcm.model.stage import Stage
 from rcm.model.steering import Source
 from rcm.model.tone import Tone
 
-HDL_FOLDER = Path(str(files("rcm.firmware") / "hdl"))
+HDL_FOLDER = FOLDER / "hdl"
 MAX_TABLE_ENTRIES = 1 << 16  # what the write port can address
 STAGE_FIELDS = ("code", "dy", "dx", "order", "spread", "context", "last_bin", "centre_bits")
 

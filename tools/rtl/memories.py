@@ -6,13 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from rcm.engine import Settings
-from rcm.model import gain, tone
 from rcm.model.cascade import Cascade
 from rcm.model.fixed import Array
-from rcm.model.frame import _is_negligible
 from rcm.model.gain import BINS, Gain
 from rcm.model.means import COMPANDER_SIZE, NO_CORRECTION, Triple
-from rcm.model.steering import nearest_tables, scales_at, steer
 from rcm.rtl.core import Core
 
 Contents = dict[int, Array | Sequence[int]]  # by a table's number within its stage
@@ -29,13 +26,8 @@ class Memory:
         return self.stage << 18 | self.number << 16
 
 
-def _scales(cascade: Cascade, number: int) -> Array:
-    ends = np.cumsum([stage.scale_count() for stage in cascade.program.stages])
-    return np.split(scales_at(cascade.steering), ends)[number]
-
-
 def _triple(stage: Triple, cascade: Cascade | None, number: int) -> Contents:
-    if cascade and (tables := cascade._means_tables(number, stage)):
+    if cascade and (tables := cascade.means_tables(number, stage)):
         return {0: tables["compander"], 1: tables["corrections"]}
     shape = stage.table_shapes()["corrections"]
     return {0: [0] * COMPANDER_SIZE, 1: np.full(shape, NO_CORRECTION)}
@@ -44,9 +36,7 @@ def _triple(stage: Triple, cascade: Cascade | None, number: int) -> Contents:
 def _gain(stage: Gain, cascade: Cascade | None, number: int) -> Contents:
     if cascade is None:
         return {table: [0] * BINS for table in range(2 + stage.context)} | {3: [0, 0, 0]}
-    steering = cascade.steering
-    tables = nearest_tables(steering.ladder, number, steering.level)
-    settled = gain.settle(stage, tables, _scales(cascade, number), steering.luma, steering.chroma)
+    settled = cascade.gain_settings(number, stage)
     contents: Contents = {0: settled.gains[0], 1: settled.brightness}
     if settled.context is not None:
         contents[2] = settled.context
@@ -56,8 +46,7 @@ def _gain(stage: Gain, cascade: Cascade | None, number: int) -> Contents:
 def _tone(cascade: Cascade | None, number: int) -> Contents:
     if cascade is None:
         return {0: [0] * 4, 1: [0] * 4}
-    dark, light = tone.settle(_scales(cascade, number), cascade.steering.luma)
-    black, white = cascade.clip_points
+    (dark, light), (black, white) = cascade.toes(number), cascade.clip_points
     return {
         0: [black + dark.reach, dark.reach, dark.shift, dark.push],
         1: [white - light.reach, light.reach, light.shift, light.push],
@@ -66,10 +55,7 @@ def _tone(cascade: Cascade | None, number: int) -> Contents:
 
 def memories(core: Core, settings: Settings) -> list[Memory]:
     """Where the model skips a stage, or the whole frame, these change no pixel."""
-    model = core.model(settings)
-    steering = steer(core.program, settings.controls(), 0)
-    skipped = _is_negligible(core.program, steering, 0)
-    cascade = None if skipped else model._cascade(core.program, steering)
+    cascade = core.model(settings).cascade(settings.controls())
     result = []
     for number, stage in enumerate(core.program.stages):
         if isinstance(stage, Triple):

@@ -15,7 +15,7 @@ from rcm.rtl.records import UNKNOWN, Beat, Response, Stimulus
 
 def beats_of(*frames: Array) -> list[Beat]:
     """The size is given with each frame's first pixel only, which is all that the core may read."""
-    beats = []
+    beats: list[Beat] = []
     for frame in frames:
         height, width = frame.shape
         start = len(beats)
