@@ -1,0 +1,188 @@
+"""`rcm train`: a table set from clean photographs and a noise model, or from pairs."""
+
+import argparse
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rcm.cli import options
+from rcm.model.errors import RcmError, UsageError
+
+if TYPE_CHECKING:
+    from rcm.training.courses import Course
+    from rcm.training.photographs import Photographs
+    from rcm.training.report import Score
+
+MEGAPIXELS, DENSE_MEGAPIXELS = 12, 60
+
+
+def _listed(kind: Callable[[str], float]) -> Callable[[str], list[float]]:
+    return lambda text: [kind(part) for part in text.split(",")]
+
+
+class _Join(argparse.Action):
+    """Takes 15 25, 15,25 and a repeated flag alike."""
+
+    def __call__(self, _: object, args: argparse.Namespace, lists: Any, __: object = None) -> None:
+        earlier = getattr(args, self.dest) or []
+        setattr(args, self.dest, sorted({*earlier, *(item for each in lists for item in each)}))
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="DIR", help="the table set to write")
+    add("--preset", choices=options.PRESETS, default="paper", help="its shape (default: paper)")
+    add("--images", type=Path, metavar="DIR", help="clean photographs (default: built-in scenes)")
+
+    group = parser.add_argument_group("the noise (give one of the first three)")
+    noise = group.add_mutually_exclusive_group(required=True)
+    noise.add_argument(
+        "--sigma",
+        type=_listed(options.number(float, 1, 128)),
+        nargs="+",
+        action=_Join,
+        metavar="S",
+        help="deviations on the 0-255 scale; each gets its own tables",
+    )
+    noise.add_argument(
+        "--profile", type=Path, metavar="P.json", help="a sensor's noise; makes an ISO ladder"
+    )
+    noise.add_argument(
+        "--pairs", type=Path, metavar="DIR", help="holds noisy/ and clean/, with the same names"
+    )
+    group.add_argument(
+        "--noise",
+        choices=("awgn", "mwgn", "mcgn"),
+        help="with --sigma: white (the default), growing with the light, or demosaiced too",
+    )
+    group.add_argument(
+        "--iso",
+        type=_listed(options.number(int, 1, 10_000_000)),
+        nargs="+",
+        action=_Join,
+        metavar="N",
+        help="with --profile: the ladder's ISOs (default: the profile's, about one an octave)",
+    )
+    group.add_argument(
+        "--config", type=Path, metavar="C.json", help="with --profile: the pipeline of rcm simulate"
+    )
+    group.add_argument(
+        "--camera", metavar="NAME", help="with --profile: a model in a darktable file"
+    )
+
+    add("--dense", action="store_true", help="the paper's 256x256x256 tables: 240 MiB a level")
+    add(
+        "--megapixels",
+        type=options.number(float, 0.01, 100_000),
+        metavar="N",
+        help=f"of crops to learn from (default: {MEGAPIXELS}; with --dense {DENSE_MEGAPIXELS})",
+    )
+    add(
+        "--effort",
+        type=options.number(float, 0.001, 1000),
+        metavar="K",
+        help="fast and best: multiplies the steps of gradient descent (default: 1)",
+    )
+    add(
+        "--checkpoint",
+        type=Path,
+        metavar="DIR",
+        help="fast and best: saves progress here, and resumes from it",
+    )
+    add("--seed", type=options.number(int, 0, 2**32 - 1), default=0, metavar="N", help="default: 0")
+    options.add_json_option(parser)
+
+
+def _check_usage(args: argparse.Namespace) -> None:
+    needs = {"noise": "sigma", "iso": "profile", "config": "profile", "camera": "profile"}
+    for flag, partner in needs.items():
+        if getattr(args, flag) and not getattr(args, partner):
+            raise UsageError(f"--{flag} goes with --{partner}; drop it")
+    if args.pairs and args.images:
+        raise UsageError("--pairs brings its own pictures; drop --images")
+    if (args.effort or args.checkpoint) and args.preset in ("paper", "tiny"):
+        raise UsageError(f"--effort and --checkpoint are for fast and best, not {args.preset}")
+
+
+def _check_output(folder: Path) -> None:
+    """Finds out before training what saving would find out after it."""
+    from rcm.tables.folder import check_destination
+
+    check_destination(folder)
+    if folder.suffix.lower() in (".rcm", ".c", ".hex") and not folder.exists():
+        raise UsageError(f"-o takes a folder, not {folder}; 'rcm pack' makes a blob from it")
+    parent = next((each for each in folder.resolve().parents if each.exists()), folder)
+    if not (parent.is_dir() and os.access(parent, os.W_OK | os.X_OK)):
+        raise RcmError(f"cannot write {folder}: {parent} is not a writable folder; choose another")
+
+
+def _course_maker(args: argparse.Namespace) -> Callable[["Photographs"], "Course"]:
+    """Reads the files that describe the noise now, so that a fault in them shows at once."""
+    from rcm.isp.config import load_config
+    from rcm.noise.profile import load_profile
+    from rcm.training import courses
+
+    if args.pairs:
+        return courses.pair_course
+    if args.sigma:
+        kind = args.noise or "awgn"
+        return lambda pictures: courses.sigma_course(pictures, args.sigma, args.seed, kind)
+    profile = load_profile(args.profile, args.camera)
+    config = load_config(args.config) if args.config else None
+    isos = args.iso or courses.ladder_isos(profile)
+    if len(isos) == 1 and not args.iso:
+        options.notice(f"the profile has only ISO {isos[0]}; --iso would scale it to others")
+    return lambda pictures: courses.profile_course(
+        pictures, profile, isos, args.seed, args.preset, config
+    )
+
+
+def _print_scores(scores: Sequence["Score"], preset: str) -> None:
+    rows = [["held out, dB", "pictures", "noisy", f"shipped {preset}", "trained"]]
+    for score in scores:
+        rung = f"ISO {score.iso}" if score.iso else f"sigma {score.sigma:g}"
+        figures = (f"{value:.2f}" for value in (score.noisy, score.shipped, score.trained))
+        rows.append([f"{score.layout}, {rung}", str(score.pictures), *figures])
+    options.print_table(rows)
+
+
+def run(args: argparse.Namespace) -> int:
+    _check_usage(args)
+    from rcm.model.program import Layout
+    from rcm.tables.folder import save_folder
+    from rcm.training import photographs
+    from rcm.training.progress import Progress
+    from rcm.training.report import held_out_scores
+    from rcm.training.trainer import Trainer
+
+    progress = Progress(shown=True)
+    effort = args.effort or 1.0
+    trainer = Trainer(args.preset, args.seed, args.dense, effort, args.checkpoint, progress)
+    trainer.check_rungs(len(args.sigma or args.iso or ()))
+    _check_output(args.output)
+    make_course = _course_maker(args)
+    if args.pairs:
+        loaders = photographs.from_pairs(args.pairs)
+    elif args.images:
+        loaders = photographs.from_folder(args.images)
+    else:
+        loaders = photographs.built_in(args.seed)
+    megapixels = args.megapixels or (DENSE_MEGAPIXELS if args.dense else MEGAPIXELS)
+    pictures = photographs.gather(loaders, megapixels, args.seed, progress)
+    if Layout.COLOUR not in pictures.layouts:
+        options.notice("the pictures are all gray, so the tables will serve gray pictures only")
+
+    course = make_course(pictures)
+    table_set = trainer.train(course, args.output.resolve().name)
+    save_folder(table_set, args.output)
+    scores = held_out_scores(table_set, course, args.preset, progress)
+    if args.json:
+        report = {"output": args.output, "preset": args.preset, "seed": args.seed}
+        report |= {"pictures": pictures.pictures, "held_out": [asdict(each) for each in scores]}
+        options.print_json(report)
+    else:
+        _print_scores(scores, args.preset)
+        print(f"wrote {args.output}; make a blob with: rcm pack {args.output} -o tables.rcm")
+    return 0

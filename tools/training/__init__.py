@@ -1,0 +1,1 @@
+"""Training: conditional means by counting, and gain stages by gradient descent."""

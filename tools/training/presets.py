@@ -1,0 +1,71 @@
+"""Rebuilds the shipped presets paper and tiny: python -m rcm.training.presets PHOTOS PRESETS."""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+
+from rcm.model import steering
+from rcm.model.fixed import Array
+from rcm.model.program import Layout, Noise, TableSet
+from rcm.tables.folder import check_destination, save_folder
+from rcm.training.counting import count_program
+from rcm.training.courses import sigma_course
+from rcm.training.designs import DESIGNS
+from rcm.training.estimators import shipped_estimator
+from rcm.training.gradient.examples import blind_shots
+from rcm.training.lessons import Lesson, MeasuredPairs, level_of, measured_lessons
+from rcm.training.photographs import from_folder, gather
+from rcm.training.progress import Progress
+from rcm.training.shelf import Shelf
+
+SEED, MEGAPIXELS, SHOTS = 0, 16, 1500
+WHITE_SIGMAS = (2, 3, 5, 8, 11, 15, 25, 35, 50, 75)
+CAMERA_SIGMAS = (0.6, 1.1, 2, 3.5, 6, 10, 17, 29)
+LAYOUTS = (Layout.GRAY, Layout.COLOUR)
+
+
+def _picture(planes: Array) -> Array:
+    return planes[0] if len(planes) == 1 else np.moveaxis(planes, 0, -1)
+
+
+def camera_lessons(
+    photographs: Shelf, shots: int, progress: Progress
+) -> dict[Layout, list[Lesson]]:
+    """Any camera's pictures, and clean ones, each at the rung that the estimator sends it to."""
+    rng = np.random.default_rng(SEED)
+    measured = {layout: MeasuredPairs() for layout in LAYOUTS}
+    for number in progress.each(range(shots), "camera noise"):
+        photograph = photographs[number % len(photographs)]
+        for layout, shot in blind_shots([photograph], rng, white_share=0).items():
+            estimator = shipped_estimator(layout)
+            if estimator and shot.features is not None and not shot.subsampled:
+                noise, level = steering.estimate(estimator, shot.features)
+                if noise == Noise.CAMERA:
+                    measured[layout].add(_picture(shot.noisy), _picture(shot.target), level)
+    levels = [level_of(sigma) for sigma in CAMERA_SIGMAS]
+    return {key: measured_lessons(each, MeasuredPairs(), levels) for key, each in measured.items()}
+
+
+def rebuild(photographs: Path, presets: Path, effort: float, progress: Progress) -> None:
+    for name in DESIGNS:
+        check_destination(presets / name)
+    loaders = from_folder(photographs)
+    crops = gather(loaders, MEGAPIXELS * effort, SEED, progress)
+    white = sigma_course(crops, WHITE_SIGMAS, SEED).lessons
+    whole = Shelf(views[0] for load in loaders if (views := load()).ndim == 4)
+    camera = camera_lessons(whole, round(SHOTS * effort), progress)
+    for name in DESIGNS:
+        programs = [
+            count_program(name, key, {Noise.SIGMA: white[key], Noise.CAMERA: camera[key]}, progress)
+            for key in LAYOUTS
+        ]
+        save_folder(TableSet(name, programs), presets / name)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("photographs", type=Path, help="a folder of clean colour photographs")
+    parser.add_argument("presets", type=Path, help="the folder that holds paper and tiny")
+    arguments = parser.parse_args()
+    rebuild(arguments.photographs, arguments.presets, 1.0, Progress(shown=True))

@@ -1,0 +1,70 @@
+"""Trains a table set of any preset's shape on a course."""
+
+from dataclasses import dataclass, replace
+from importlib.util import find_spec
+from pathlib import Path
+
+from rcm.engine import load_tables
+from rcm.model.errors import RcmError, UsageError
+from rcm.model.program import MAX_RUNGS, Layout, Program, TableSet
+from rcm.training.counting import count_program
+from rcm.training.courses import Course
+from rcm.training.designs import DESIGNS
+from rcm.training.progress import Progress
+
+MAX_DENSE_RUNGS = 4  # of about 240 MiB each, in a blob of at most 1 GiB
+
+
+@dataclass(frozen=True)
+class Trainer:
+    preset: str
+    seed: int = 0
+    dense: bool = False
+    effort: float = 1.0  # multiplies the steps of gradient descent
+    checkpoints: Path | None = None
+    progress: Progress = Progress()  # noqa: RUF009 (it is immutable)
+
+    def __post_init__(self) -> None:
+        if self.dense and self.preset != "paper":
+            raise UsageError("only the preset paper has dense tables; add --preset paper")
+        if self.preset not in DESIGNS and find_spec("jax") is None:
+            raise RcmError(
+                f"training the preset {self.preset} needs JAX; "
+                "run pip install 'rcm-denoise[train]', or use --preset paper or tiny"
+            )
+
+    def check_rungs(self, count: int) -> None:
+        if count > MAX_RUNGS:
+            raise UsageError(f"a ladder has at most {MAX_RUNGS} levels; give fewer")
+        if self.dense and count > MAX_DENSE_RUNGS:
+            raise UsageError(
+                f"a blob holds at most {MAX_DENSE_RUNGS} levels of dense tables; "
+                "train fewer, or drop --dense"
+            )
+
+    def train(self, course: Course, name: str) -> TableSet:
+        self.check_rungs(max(map(len, course.lessons.values())))
+        programs = [self._program(course, layout) for layout in course.lessons]
+        if self.preset not in DESIGNS:
+            # Stabilising makes every sensor's raw noise alike, so the shipped tables serve.
+            bayer = load_tables(self.preset).table_set.program(Layout.BAYER)
+            programs.append(replace(bayer, sensor=course.sensor))
+        return TableSet(name, programs)
+
+    def _program(self, course: Course, layout: Layout) -> Program:
+        lessons = course.lessons[layout]
+        if self.preset in DESIGNS:
+            ladders = {course.noise: lessons}
+            return count_program(self.preset, layout, ladders, self.progress, self.dense)
+        from rcm.training.gradient.adapting import adapt
+
+        return adapt(
+            self.preset,
+            layout,
+            course.noise,
+            lessons,
+            self.seed,
+            effort=self.effort,
+            checkpoint=self.checkpoints,
+            progress=self.progress,
+        )
