@@ -21,7 +21,7 @@ class Fault(Exception):
 
 def _read(signal: Any) -> int:
     try:
-        return int(signal.value)
+        return int(str(signal.value), 2)
     except ValueError:
         return UNKNOWN
 
@@ -39,24 +39,36 @@ def _pauses(share: float, seed: int) -> Iterator[bool]:
         yield from [rng.random() < share] * rng.choice((1, 1, 1, 1, 2, 9))
 
 
+class Input:
+    """Writes only changes, since writes take most of the bench's time."""
+
+    def __init__(self, signal: Any) -> None:
+        self.signal = signal
+        self.value: int | None = None
+
+    def drive(self, value: int) -> None:
+        if value != self.value:
+            self.signal.value = self.value = value
+
+
 class Sender:
     """Offers words on a valid/ready port, and holds each until it is taken."""
 
     def __init__(self, dut: Any, port: tuple[str, ...], pauses: Iterator[bool]) -> None:
-        self.valid, self.ready, *self.payload = (getattr(dut, name) for name in port)
+        valid, self.ready, *payload = (getattr(dut, name) for name in port)
+        self.valid, self.payload = Input(valid), [Input(signal) for signal in payload]
         self.pauses = pauses
         self.sent = 0
         self.offering = False
-        self._shown: list[int | None] = [None] * len(self.payload)
 
     def offer(self, word: tuple[int, ...] | None) -> None:
         if self.offering:
             return
         self.offering = word is not None and not next(self.pauses)
-        self.valid.value = self.offering
-        for place, value in enumerate(word or () if self.offering else ()):
-            if value != self._shown[place]:  # writes take most of the bench's time
-                self.payload[place].value = self._shown[place] = value
+        self.valid.drive(self.offering)
+        if word is not None and self.offering:
+            for signal, value in zip(self.payload, word, strict=True):
+                signal.drive(value)
 
     def was_taken(self) -> bool:
         taken = self.offering and _is_high(self.ready)
@@ -67,7 +79,7 @@ class Sender:
 
 class Receiver:
     def __init__(self, dut: Any, pauses: Iterator[bool], awaits_valid: bool) -> None:
-        self.valid, self.ready = dut.m_axis_tvalid, dut.m_axis_tready
+        self.valid, self.ready = dut.m_axis_tvalid, Input(dut.m_axis_tready)
         self.payload = dut.m_axis_tdata, dut.m_axis_tuser, dut.m_axis_tlast
         self.pauses, self.awaits_valid = pauses, awaits_valid
         self.accepting = False
@@ -75,7 +87,7 @@ class Receiver:
 
     def offer(self) -> None:
         self.accepting = not next(self.pauses) and (bool(self.waiting) or not self.awaits_valid)
-        self.ready.value = self.accepting
+        self.ready.drive(self.accepting)
 
     def take(self) -> Beat | None:
         data, user, last = self.payload
@@ -151,7 +163,7 @@ async def _play(dut: Any, stimulus: Stimulus, response: Response, patience: int)
 @cocotb.test()
 async def play_stimuli(dut: Any) -> None:
     stimuli, patience = pickle.loads(Path(STIMULI_FILE).read_bytes())
-    Clock(dut.aclk, 10, "step").start(start_high=False)
+    Clock(dut.aclk, 10, "step", impl="gpi").start(start_high=False)
     await _reset(dut)
     responses = []
     for stimulus in stimuli:

@@ -54,7 +54,13 @@ def run_bench(
     (folder / STIMULI_FILE).write_bytes(pickle.dumps((stimuli, patience)))
     (folder / RESPONSES_FILE).unlink(missing_ok=True)
     assignments = [f"-P{module}.{name}={value}" for name, value in parameters.items()]
-    command = [sys.executable, "-m", "rcm.rtl.launch", module, *assignments]
+    command = [
+        sys.executable,
+        "-P",
+        str(Path(__file__).with_name("launch.py")),
+        module,
+        *assignments,
+    ]
     with (folder / LOG_FILE).open("wb") as log:
         process = subprocess.Popen(
             [*command, *(str(source.resolve()) for source in sources)],
