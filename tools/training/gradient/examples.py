@@ -1,0 +1,160 @@
+"""Noisy planes with their targets, in the form that each program meets them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rcm.isp import curves
+from rcm.model import bayer, colour, statistics
+from rcm.model.fixed import Array
+from rcm.model.program import Layout
+from rcm.noise.camera import TO_YCC, camera_noise
+from rcm.training.gradient.material import SHARP, SOFT, clean_picture
+
+CLEAN_SHARE, WHITE_SHARE, SUBSAMPLED_SHARE, BORDERED_SHARE = 0.12, 0.06, 0.1, 0.08
+QUIETEST = 0.25  # the deviation that a clean picture is said to have
+UNMIX = {
+    Layout.GRAY: np.eye(1),
+    Layout.COLOUR: np.array(colour.from_opponent(list(np.eye(3)), wide=True)),
+    Layout.BAYER: np.array(bayer.from_opponent(list(np.eye(4)))),
+}
+CHROMA_ONLY = np.diag([0.0, 1.0, 1.0])
+ROOT_OF_LIGHT = np.sqrt(curves.decode_srgb(np.arange(256) / 255)).astype(np.float32)
+
+
+@dataclass(frozen=True)
+class Example:
+    planes: Array  # int16 opponent planes of 14 bits
+    target: Array  # int16, in the output's channels
+    unmix: Array  # from planes to those channels
+    clipped: bool  # whether the output goes through the tone stage and is clipped
+    level: float  # log2 of the noise's deviation
+    floor: float  # added to the squared error before its logarithm is taken
+    features: Array | None = None
+
+
+Draw = Callable[[np.random.Generator, int], Example]  # the number is the side of the crop
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A whole noisy picture and its target: uint8, channels first."""
+
+    noisy: Array
+    target: Array
+    level: float
+    white: bool = False
+    subsampled: bool = False  # a luma guide, Cb and Cr
+    features: Array | None = None
+
+    def planes(self) -> Array:
+        planes = list(self.noisy.astype(np.int32) << 6)
+        is_rgb = len(planes) == 3 and not self.subsampled
+        return np.array(colour.to_opponent(planes, wide=True) if is_rgb else planes, np.int16)
+
+    def measured(self) -> "Shot":
+        return replace(self, features=statistics.measure(list(self.planes())))
+
+    def example(self, rng: np.random.Generator, side: int) -> Example:
+        window = _window(self.noisy, side, rng)
+        planes = replace(self, noisy=self.noisy[window]).planes()
+        unmix = CHROMA_ONLY if self.subsampled else UNMIX[Layout(len(planes))]
+        target = self.target[window].astype(np.int16) << 6
+        target[0] *= not self.subsampled
+        # The floor stands for the rest of a picture, so that easy crops do not rule the loss.
+        floor = 0.25 * 2 ** (1.4 * self.level) + 0.6
+        return Example(planes, target, unmix, not self.subsampled, self.level, floor, self.features)
+
+
+def _window(planes: Array, side: int, rng: np.random.Generator) -> tuple[slice, ...]:
+    top, left = (rng.integers(max(length - side, 0) + 1) for length in planes.shape[1:])
+    return np.s_[:, top : top + side, left : left + side]
+
+
+def channels_first(picture: Array, layout: Layout) -> Array:
+    if picture.ndim == 3 and layout == Layout.GRAY:
+        picture = np.rint(picture @ TO_YCC[0]).astype(np.uint8)
+    return np.ascontiguousarray(np.moveaxis(np.atleast_3d(picture), -1, 0))
+
+
+def white_shot(clean: Array, sigma: float, rng: np.random.Generator) -> Shot:
+    noisy = clean + sigma * rng.standard_normal(clean.shape, np.float32)
+    return Shot(np.clip(np.rint(noisy), 0, 255).astype(np.uint8), clean, np.log2(sigma), True)
+
+
+def _sigma(rng: np.random.Generator) -> float:
+    """From 1 to 90, most often near 25."""
+    return float(2 ** rng.triangular(0, 5, 6.5))
+
+
+def white_noise(pictures: Sequence[Array]) -> Draw:
+    def draw(rng: np.random.Generator, side: int) -> Example:
+        clean = pictures[rng.integers(len(pictures))]
+        return white_shot(clean[_window(clean, side, rng)], _sigma(rng), rng).example(rng, side)
+
+    return draw
+
+
+def stabilised_raw_noise(pictures: Sequence[Array]) -> Draw:
+    """Mosaics as the Bayer program sees them: the root of unbalanced light, plus white noise."""
+
+    def draw(rng: np.random.Generator, side: int) -> Example:
+        clean = pictures[rng.integers(len(pictures))]
+        light = ROOT_OF_LIGHT[clean[_window(clean, 2 * side, rng)]] ** 2
+        light += rng.uniform(0.2, 0.6) * (light.mean(axis=0) - light)  # a sensor's pale colours
+        gains = rng.uniform([0.35, 1, 0.35], [0.85, 1, 0.85]) * rng.uniform(0.2, 1)
+        red, green, blue = np.sqrt(light * gains[:, None, None]) * (255 << 6)
+        sites = np.array([red[::2, ::2], green[::2, 1::2], green[1::2, ::2], blue[1::2, 1::2]])
+        sigma = _sigma(rng) / 3
+        noisy = sites + 64 * sigma * rng.standard_normal(sites.shape, np.float32)
+        planes = np.rint(bayer.to_opponent(list(noisy))).astype(np.int16)
+        target = np.rint(sites).astype(np.int16)
+        return Example(planes, target, UNMIX[Layout.BAYER], False, np.log2(sigma), sigma**1.4 / 6)
+
+    return draw
+
+
+def from_shots(shots: Sequence[Shot]) -> Draw:
+    return lambda rng, side: shots[rng.integers(len(shots))].example(rng, side)
+
+
+def _level(noisy: Array, target: Array) -> float:
+    return float(np.log2(max(np.sqrt(np.mean((noisy - target.astype(np.float32)) ** 2)), QUIETEST)))
+
+
+def _subsampled(picture: Array) -> Array:
+    ycc = picture @ TO_YCC.T + np.float32([0, 128, 128])
+    lines = (ycc[:, ::2] + ycc[:, 1::2]) / 2
+    lines[::2, :, 1:] = (lines[::2, :, 1:] + lines[1::2, :, 1:]) / 2
+    return channels_first(np.clip(np.rint(lines[::2]), 0, 255).astype(np.uint8), Layout.COLOUR)
+
+
+def _bordered(shot: Shot, rng: np.random.Generator) -> Shot:
+    """As measured with a flat border, which the networks must learn to ignore."""
+    above, before = rng.integers(shot.noisy.shape[1], size=2) * (rng.random(2) < 0.7)
+    shade = rng.choice([0, 16, 255, rng.integers(256)])
+    framed = np.pad(shot.noisy, ((0, 0), (above, 0), (before, 0)), constant_values=shade)
+    return replace(shot, features=replace(shot, noisy=framed).measured().features)
+
+
+def blind_shots(
+    photographs: Sequence[Array], rng: np.random.Generator, white_share: float = WHITE_SHARE
+) -> dict[Layout, Shot]:
+    """One measured picture of a kind that a user might give, in gray and in colour."""
+    is_white, is_clean = rng.random() < white_share, rng.random() < CLEAN_SHARE
+    noisy = target = clean_picture(photographs, SHARP if is_white or is_clean else SOFT, rng)
+    if not is_white and not is_clean:
+        noisy, target = camera_noise(target, rng)
+    shots = {}
+    for layout in (Layout.GRAY, Layout.COLOUR):
+        pair = channels_first(noisy, layout), channels_first(target, layout)
+        if is_white:
+            shot = white_shot(pair[1], _sigma(rng), rng)
+        elif layout == Layout.COLOUR and rng.random() < SUBSAMPLED_SHARE:
+            pair = _subsampled(noisy), _subsampled(target)
+            shot = Shot(*pair, _level(pair[0][1:], pair[1][1:]), subsampled=True)
+        else:
+            shot = Shot(*pair, _level(*pair))
+        shots[layout] = _bordered(shot, rng) if rng.random() < BORDERED_SHARE else shot.measured()
+    return shots
