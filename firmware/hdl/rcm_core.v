@@ -43,15 +43,27 @@ module rcm_core #(
 
   wire clk = aclk, reset = !aresetn;
 
-  wire beat_valid, beat_taken, beat_starts_frame, beat_ends_line;
-  wire [15:0] beat_width, beat_height;
+  // The size is judged ahead of the queue, to keep that off the framer's longest path.
+  reg [31:0] last_size;
+  wire arrives = s_axis_tvalid && s_axis_tready;
+  wire size_fits = width - 1'b1 < MAX_WIDTH[15:0] && height != 0;
+  wire size_is_new = {width, height} != last_size;
+  always @(posedge clk)
+    if (reset) last_size <= 0;
+    else if (arrives && s_axis_tuser && size_fits) last_size <= {width, height};
+
+  wire beat_valid, beat_taken, beat_starts_frame, beat_ends_line, beat_size_fits, beat_size_is_new;
+  wire [X_BITS-1:0] beat_width;
+  wire [15:0] beat_height;
   wire [PIXEL_BITS-1:0] beat_pixel;
   wire unused_padding = &s_axis_tdata;
-  rcm_fifo #(.BITS(34 + PIXEL_BITS)) incoming (
-      .clk(clk), .reset(reset), .room(s_axis_tready), .push(s_axis_tvalid && s_axis_tready),
-      .in({width, height, s_axis_tuser, s_axis_tlast, s_axis_tdata[PIXEL_BITS-1:0]}),
+  rcm_fifo #(.BITS(20 + X_BITS + PIXEL_BITS)) incoming (
+      .clk(clk), .reset(reset), .room(s_axis_tready), .push(arrives),
+      .in({size_fits, size_is_new, width[X_BITS-1:0], height,
+           s_axis_tuser, s_axis_tlast, s_axis_tdata[PIXEL_BITS-1:0]}),
       .valid(beat_valid), .pop(beat_taken),
-      .out({beat_width, beat_height, beat_starts_frame, beat_ends_line, beat_pixel}));
+      .out({beat_size_fits, beat_size_is_new, beat_width, beat_height,
+            beat_starts_frame, beat_ends_line, beat_pixel}));
 
   reg [40:0] write;
   reg more_writes;
@@ -69,6 +81,7 @@ module rcm_core #(
       .clk(clk), .reset(reset),
       .beat_valid(beat_valid), .beat_taken(beat_taken), .beat_pixel(beat_pixel),
       .beat_starts_frame(beat_starts_frame), .beat_ends_line(beat_ends_line),
+      .beat_size_fits(beat_size_fits), .beat_size_is_new(beat_size_is_new),
       .beat_width(beat_width), .beat_height(beat_height),
       .room(room), .frame_left(frame_left), .hold(wr_valid || more_writes), .empty(wr_ready),
       .framing_error(framing_error),

@@ -15,7 +15,9 @@ module rcm_framer #(
     input wire [PIXEL_BITS-1:0] beat_pixel,
     input wire beat_starts_frame,
     input wire beat_ends_line,
-    input wire [15:0] beat_width,
+    input wire beat_size_fits,
+    input wire beat_size_is_new,
+    input wire [$clog2(MAX_WIDTH)-1:0] beat_width,
     input wire [15:0] beat_height,
 
     input wire room,  // at the cascade's output
@@ -34,17 +36,16 @@ module rcm_framer #(
   localparam integer X_BITS = $clog2(MAX_WIDTH);
 
   reg [15:0] frames;  // in the cascade; even 1x1 frames in the longest program are fewer
+  reg started;  // one more, which is not counted yet
+  reg resized;  // for the frame that waits
   reg inside_frame;
   reg line_was_short;  // its end has come: pad it
   reg line_is_long;  // its end is overdue: drop beats until it comes
-  assign empty = frames == 0;
+  assign empty = frames == 0 && !started;
 
-  wire [15:0] beat_last_column = beat_width - 1'b1, beat_last_row = beat_height - 1'b1;
-  wire size_fits = beat_last_column < MAX_WIDTH[15:0] && beat_height != 0;
-  wire size_is_set = {beat_last_column[X_BITS-1:0], beat_last_row} == {last_column, last_row};
-
+  wire size_is_set = !beat_size_is_new || resized;
   wire new_frame = beat_valid && beat_starts_frame;
-  wire waits = !inside_frame && new_frame && size_fits;
+  wire waits = !inside_frame && new_frame && beat_size_fits;
   wire resizes = waits && !size_is_set && empty;
   wire starts = waits && size_is_set && !hold && !clear && room;
   wire pads = inside_frame && (line_was_short || new_frame) && room;
@@ -64,13 +65,15 @@ module rcm_framer #(
     clear <= reset || resizes;
     valid <= feeds;
     if (takes) pixel <= beat_pixel;
+    if (resizes) {last_column, last_row} <= {beat_width - 1'b1, beat_height - 1'b1};
 
     if (reset) begin
-      {last_column, last_row, frames} <= 0;
+      {frames, started, resized} <= 0;
       {inside_frame, line_was_short, line_is_long, framing_error} <= 0;
     end else begin
-      if (resizes) {last_column, last_row} <= {beat_last_column[X_BITS-1:0], beat_last_row};
-      frames <= frames + {15'd0, starts} - {15'd0, frame_left};
+      if (started != frame_left) frames <= frames + (started ? 16'd1 : -16'd1);
+      started <= starts;
+      resized <= resizes || (resized && !starts);
       framing_error <= drops || pads || (takes && beat_ends_line == has_right);
       if (feeds) begin
         inside_frame <= has_right || has_below;
