@@ -2,7 +2,7 @@
  *
  * A group is four pixels (two in RAW12): the high eight bits of each, then their low bits, the
  * first pixel's in the least significant place. A line is a whole number of groups.
- * This file and src/mipi.c stand alone; the rest of the library does not need them. */
+ * The rest of the library does not need these calls. */
 #ifndef RCM_MIPI_H
 #define RCM_MIPI_H
 

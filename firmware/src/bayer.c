@@ -10,11 +10,25 @@ typedef struct {
     int32_t shot, read; /* logarithms, in 14-bit codes */
 } sensor_noise;
 
+static int noise_at_iso(const rcm_pipe *pipe, uint32_t iso, sensor_noise *noise) {
+#if RCM_WITH_ISO
+    const uint8_t *points = rcm_stage_record(pipe->program, pipe->program[RCM_PROGRAM_STAGE_COUNT]);
+    const int count = pipe->program[RCM_PROGRAM_SENSOR_COUNT];
+    if (!count) {
+        return RCM_E_NO_LADDER;
+    }
+    noise->shot = rcm_at_iso(points, count, RCM_POINT_BYTES, RCM_POINT_SHOT, iso);
+    noise->read = rcm_at_iso(points, count, RCM_POINT_BYTES, RCM_POINT_READ, iso);
+    return RCM_OK;
+#else
+    (void)pipe, (void)iso, (void)noise;
+    return RCM_E_UNSUPPORTED;
+#endif
+}
+
 static int find_noise(const rcm_pipe *pipe, const rcm_controls *controls, int bits,
                       sensor_noise *noise) {
     const int32_t gain = (RAW_BITS - bits) * RCM_OCTAVE;
-    const uint8_t *points = rcm_stage_record(pipe->program, pipe->program[RCM_PROGRAM_STAGE_COUNT]);
-    const int count = pipe->program[RCM_PROGRAM_SENSOR_COUNT];
     switch (controls->source) {
     case RCM_FROM_SENSOR:
         noise->shot = rcm_log2(controls->shot) - 16 * RCM_OCTAVE + gain;
@@ -25,12 +39,7 @@ static int find_noise(const rcm_pipe *pipe, const rcm_controls *controls, int bi
         noise->read = 2 * (rcm_log2(controls->sigma) - 2 * RCM_OCTAVE);
         return RCM_OK;
     case RCM_FROM_ISO:
-        if (!count) {
-            return RCM_E_NO_LADDER;
-        }
-        noise->shot = rcm_at_iso(points, count, RCM_POINT_BYTES, RCM_POINT_SHOT, controls->iso);
-        noise->read = rcm_at_iso(points, count, RCM_POINT_BYTES, RCM_POINT_READ, controls->iso);
-        return RCM_OK;
+        return noise_at_iso(pipe, controls->iso, noise);
     default:
         return RCM_E_ARGUMENT;
     }

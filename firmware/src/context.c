@@ -15,20 +15,22 @@ static int bits_of(const rcm_config *config) {
 }
 
 static int check_config(const rcm_config *config) {
-    const uint32_t format = config->format, flags = config->flags;
-    const bool bayer = format >= RCM_BAYER_RGGB, rgb = format >= RCM_RGB && format <= RCM_RGB565X;
-    const uint32_t most_bits = bayer ? 14 : format <= RCM_BGR ? 16 : 8;
-    const uint32_t misfits =
-        (bayer ? RCM_MEASURE : RCM_REPAIR_DEFECTS) | (bayer || rgb ? RCM_LIMITED_RANGE : 0);
-    if (config->width - 1 >= RCM_MAX_WIDTH || format > RCM_BAYER_BGGR || config->bits > most_bits ||
-        bits_of(config) < 8 || flags > ALL_FLAGS || flags & misfits ||
-        (bayer && config->width & 1)) {
+    if (config->format > RCM_BAYER_BGGR) {
         return RCM_E_ARGUMENT;
     }
-    const int known = (int)format;
-    const bool built =
-        format == RCM_GRAY || rcm_is_rgb(known) || rcm_is_yuv(known) || rcm_is_bayer(known);
-    return built && !(flags & MISSING_FLAGS) ? RCM_OK : RCM_E_UNSUPPORTED;
+    const int format = (int)config->format;
+    const bool bayer = rcm_is_bayer(format), rgb = rcm_is_rgb(format), yuv = rcm_is_yuv(format);
+    if (!(format == RCM_GRAY || rgb || yuv || bayer)) {
+        return RCM_E_UNSUPPORTED;
+    }
+    const uint32_t flags = config->flags, most_bits = bayer ? 14 : format <= RCM_BGR ? 16 : 8;
+    const uint32_t misfits = ~(uint32_t)ALL_FLAGS | (bayer ? RCM_MEASURE : RCM_REPAIR_DEFECTS) |
+                             (bayer || rgb ? RCM_LIMITED_RANGE : 0);
+    if (config->width - 1 >= RCM_MAX_WIDTH || config->bits > most_bits || bits_of(config) < 8 ||
+        flags & misfits || (bayer && config->width & 1)) {
+        return RCM_E_ARGUMENT;
+    }
+    return flags & MISSING_FLAGS ? RCM_E_UNSUPPORTED : RCM_OK;
 }
 
 static int measure_pipe(rcm_pipe *pipe, const rcm_tables *tables, const rcm_config *config,
@@ -54,7 +56,7 @@ static int measure_pipe(rcm_pipe *pipe, const rcm_tables *tables, const rcm_conf
         return RCM_E_NO_PROGRAM;
     }
     rcm_pipe_measure(pipe);
-    if (pipe->wide) {
+    if (rcm_is_wide(pipe)) {
         return RCM_OK;
     }
     const bool missing =
@@ -64,7 +66,7 @@ static int measure_pipe(rcm_pipe *pipe, const rcm_tables *tables, const rcm_conf
 
 /* Rows in which a line's components wait as bytes. */
 static int staging_rows(const rcm_pipe *pipe, int format) {
-    if (pipe->wide) {
+    if (rcm_is_wide(pipe)) {
         return format == RCM_GRAY || rcm_is_bayer(format) ? 0 : 2;
     }
     return rcm_is_yuv(format) && !rcm_is_planar(format);
@@ -89,7 +91,9 @@ static int plan(const rcm_tables *tables, const rcm_config *config, rcm_arena *a
     rcm_pipe *pipes = rcm_take(arena, (size_t)count * sizeof pipe);
     for (int n = 0; n < count; n++) {
         const int shift = rcm_row_shift(format, n);
-        measure_pipe(&pipe, tables, config, n);
+        if (count > 1) {
+            measure_pipe(&pipe, tables, config, n);
+        }
         pipe.depth = ((latency + shift) >> shift) + 1;
         rcm_pipe_allocate(&pipe, arena, staging_rows(&pipe, format));
         if (context) {

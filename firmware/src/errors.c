@@ -1,5 +1,9 @@
 #include "rcm.h"
 
+#include "switches.h"
+
+#if RCM_WITH_HELPERS
+
 const char *rcm_error_text(int error) {
     switch (error) {
     case RCM_OK:
@@ -32,3 +36,5 @@ const char *rcm_error_text(int error) {
         return "unknown error";
     }
 }
+
+#endif

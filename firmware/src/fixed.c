@@ -1,5 +1,7 @@
 #include "fixed.h"
 
+#include "switches.h"
+
 /* How far log2(1 + x) lies above x, as a parabola. */
 static int32_t bulge(int32_t fraction) {
     return (fraction * (256 - fraction) * 88 + (1 << 15)) >> 16;
@@ -16,9 +18,11 @@ int32_t rcm_log2(uint32_t value) {
     return octaves * RCM_OCTAVE + fraction + bulge(fraction);
 }
 
+#if RCM_WITH_GAIN || RCM_WITH_BLEND
 int32_t rcm_exp2(int32_t logarithm) {
     const int32_t bounded = rcm_clamp(logarithm, -2 * RCM_OCTAVE, 30 * RCM_OCTAVE - 1);
     const int32_t fraction = bounded & 255;
     const int32_t mantissa = 256 + fraction - bulge(fraction);
     return (((mantissa << 22) >> (29 - (bounded >> 8))) + 1) >> 1;
 }
+#endif

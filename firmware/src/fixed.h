@@ -5,37 +5,39 @@
 
 #include <stdint.h>
 
+#include "compiler.h"
+
 #define RCM_OCTAVE 256
 
 int32_t rcm_log2(uint32_t value);
 int32_t rcm_exp2(int32_t logarithm);
 
-static inline int32_t rcm_min(int32_t a, int32_t b) {
+RCM_INLINE int32_t rcm_min(int32_t a, int32_t b) {
     return a < b ? a : b;
 }
 
-static inline int32_t rcm_max(int32_t a, int32_t b) {
+RCM_INLINE int32_t rcm_max(int32_t a, int32_t b) {
     return a > b ? a : b;
 }
 
-static inline int32_t rcm_abs(int32_t value) {
+RCM_INLINE int32_t rcm_abs(int32_t value) {
     return value < 0 ? -value : value;
 }
 
-static inline int32_t rcm_clamp(int32_t value, int32_t low, int32_t high) {
+RCM_INLINE int32_t rcm_clamp(int32_t value, int32_t low, int32_t high) {
     return rcm_min(rcm_max(value, low), high);
 }
 
-static inline uint8_t rcm_clamp_byte(int32_t value) {
+RCM_INLINE uint8_t rcm_clamp_byte(int32_t value) {
     return (uint8_t)rcm_clamp(value, 0, 255);
 }
 
 /* Rounds ties to even. `bits` is at least 1. */
-static inline int32_t rcm_shift_even(int32_t value, int bits) {
+RCM_INLINE int32_t rcm_shift_even(int32_t value, int bits) {
     return (value + (1 << (bits - 1)) - 1 + ((value >> bits) & 1)) >> bits;
 }
 
-static inline int32_t rcm_multiply_q15(int32_t value, int32_t factor) {
+RCM_INLINE int32_t rcm_multiply_q15(int32_t value, int32_t factor) {
     return (value * factor + (1 << 14)) >> 15;
 }
 

@@ -1,6 +1,8 @@
 /* Whole frames in memory, on top of the line calls. */
 #include "context.h"
 
+#if RCM_WITH_HELPERS
+
 bool rcm_frame_fits(const rcm_context *context, const rcm_frame *frame) {
     const int planes = !rcm_is_planar(context->format) ? 1 : context->format == RCM_I420 ? 3 : 2;
     for (int n = 0; frame && n < planes; n++) {
@@ -45,3 +47,5 @@ int rcm_denoise_frame(rcm_context *context, const rcm_controls *controls, const 
     }
     return RCM_OK;
 }
+
+#endif

@@ -5,6 +5,8 @@
 #include "stage.h"
 #include "statistics.h"
 
+enum { HAS_MANY_KINDS = RCM_WITH_PAPER || RCM_WITH_GAIN };
+
 typedef struct {
     const uint8_t *image;
     uint32_t size;
@@ -47,8 +49,9 @@ static bool valid_network(const checker *at, const uint8_t *field, int outputs) 
 #endif
 }
 
+/* What a build never reads, it does not check. */
 static bool isos_ascend(const uint8_t *records, int count, int size) {
-    for (uint32_t last = 0; count; count--, records += size) {
+    for (uint32_t last = 0; RCM_WITH_ISO && count; count--, records += size) {
         if (rcm_read_u32(records) <= last) {
             return false;
         }
@@ -110,12 +113,12 @@ static int check_stages(checker *at) {
         for (int spare = 1 + traits.fields; spare < RCM_STAGE_BYTES; spare++) {
             valid &= !record[spare];
         }
-        if (!valid || traits.wide != wide || (after_final && !traits.final)) {
+        if (!valid || (HAS_MANY_KINDS && (traits.wide != wide || (after_final && !traits.final)))) {
             return RCM_E_MALFORMED;
         }
-        at->scale_count += traits.scales;
+        at->scale_count += RCM_WITH_GAIN ? traits.scales : 0;
     }
-    return traits.forked ? RCM_E_MALFORMED : RCM_OK;
+    return RCM_WITH_PAPER && traits.forked ? RCM_E_MALFORMED : RCM_OK;
 }
 
 static int check_program(checker *at, uint32_t offset) {
@@ -150,7 +153,8 @@ int rcm_check_image(const uint8_t *image, uint32_t size) {
     uint32_t any = 0;
     for (; at.planes <= RCM_BAYER_PLANES; at.planes = rcm_max(at.planes + 1, RCM_COLOUR_PLANES)) {
         const uint32_t offset = rcm_read_u32(rcm_program_field(image, at.planes));
-        const int error = offset ? check_program(&at, offset) : RCM_OK;
+        const bool runs = at.planes <= RCM_MAX_PLANES;
+        const int error = offset && runs ? check_program(&at, offset) : RCM_OK;
         if (error) {
             return error;
         }

@@ -1,5 +1,6 @@
 /* Where a pipe's rows and states lie in the caller's memory. */
 #include "bayer.h"
+#include "network.h"
 #include "stage.h"
 #include "statistics.h"
 
@@ -18,7 +19,7 @@ void *rcm_take(rcm_arena *arena, size_t bytes) {
     return arena->base ? arena->base + start : NULL;
 }
 
-static uint8_t *take_rows(const rcm_pipe *pipe, rcm_arena *arena, int count) {
+RCM_OUT_OF_LINE uint8_t *take_rows(const rcm_pipe *pipe, rcm_arena *arena, int count) {
     uint8_t *rows = rcm_take(arena, (size_t)count * (size_t)pipe->stride);
     return rows && count ? rows + pipe->margin : NULL;
 }
@@ -29,6 +30,9 @@ static int repair_lag(const rcm_pipe *pipe) {
 
 /* A stage waits for the slowest plane that it touches, and then holds them all back. */
 static int delay_planes(uint16_t *lags, const rcm_traits *traits) {
+    if (RCM_MAX_PLANES == 1) {
+        return lags[0] = (uint16_t)(lags[0] + traits->reach);
+    }
     int lag = 0;
     for (int plane = 0; plane < RCM_MAX_PLANES; plane++) {
         lag = traits->planes >> plane & 1 ? rcm_max(lag, lags[plane] + traits->reach) : lag;
@@ -43,22 +47,25 @@ void rcm_pipe_measure(rcm_pipe *pipe) {
     uint16_t lags[RCM_MAX_PLANES] = {0};
     rcm_traits traits = {0};
     int margin = 1;
+    pipe->opponent_steps = pipe->program[RCM_PROGRAM_STAGE_COUNT];
     pipe->wide = RCM_WITH_BAYER && pipe->planes == RCM_BAYER_PLANES;
     for (int n = 0; n < pipe->program[RCM_PROGRAM_STAGE_COUNT]; n++) {
         const bool forked = traits.forked;
         rcm_describe(rcm_stage_record(pipe->program, n), pipe->planes, &traits);
         const int lag = delay_planes(lags, &traits);
         pipe->lag = rcm_max(pipe->lag, lag);
-        pipe->twin_depth = rcm_max(pipe->twin_depth, forked ? lag + 1 : 0);
-        pipe->opponent_steps += !traits.final;
-        pipe->scale_count += traits.scales;
-        pipe->wide = traits.wide;
+        if (RCM_WITH_PAPER || RCM_WITH_GAIN) {
+            pipe->twin_depth = rcm_max(pipe->twin_depth, forked ? lag + 1 : 0);
+            pipe->opponent_steps -= traits.final;
+            pipe->scale_count += traits.scales;
+            pipe->wide = traits.wide;
+        }
         margin = rcm_max(margin, traits.margin);
     }
     pipe->lag += repair_lag(pipe);
-    pipe->margin = (int)round_up((size_t)margin << pipe->wide, RCM_VECTOR);
+    pipe->margin = (int)round_up((size_t)margin << rcm_is_wide(pipe), RCM_VECTOR);
     pipe->stride =
-        (int)(round_up((size_t)pipe->width, RCM_VECTOR) << pipe->wide) + 2 * pipe->margin;
+        (int)(round_up((size_t)pipe->width, RCM_VECTOR) << rcm_is_wide(pipe)) + 2 * pipe->margin;
 }
 
 void rcm_pipe_allocate(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows) {
@@ -69,30 +76,34 @@ void rcm_pipe_allocate(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows) {
     bool context = false;
     pipe->steps = rcm_take(arena, (size_t)count * sizeof(rcm_step));
     for (int n = 0; n < count; n++) {
-        rcm_step step = {.record = rcm_stage_record(pipe->program, n), .forked = traits.forked};
-        rcm_describe(step.record, pipe->planes, &traits);
-        step.lag = (uint16_t)(delay_planes(lags, &traits) + repair_lag(pipe));
-        step.state = rcm_take(arena, traits.state_bytes + (blends ? traits.table_bytes : 0));
-        step.rows = take_rows(pipe, arena, traits.rows);
+        rcm_step unused, *step = pipe->steps ? &pipe->steps[n] : &unused;
+        step->record = rcm_stage_record(pipe->program, n);
+        step->forked = traits.forked;
+        rcm_describe(step->record, pipe->planes, &traits);
+        step->lag = (uint16_t)(delay_planes(lags, &traits) + repair_lag(pipe));
+        step->state = rcm_take(arena, traits.state_bytes + (blends ? traits.table_bytes : 0));
+        step->rows = take_rows(pipe, arena, traits.rows);
         scratch_rows = rcm_max(scratch_rows, traits.scratch);
         context |= traits.context;
-        if (pipe->steps) {
-            pipe->steps[n] = step;
-        }
     }
-    pipe->rings = take_rows(pipe, arena, pipe->planes * pipe->depth);
-    pipe->scratch = take_rows(pipe, arena, scratch_rows);
+    pipe->rings = take_rows(pipe, arena, rcm_planes(pipe) * pipe->depth);
+    if (RCM_WITH_PAPER || RCM_WITH_GAIN || RCM_WITH_YUV) {
+        pipe->scratch = take_rows(pipe, arena, scratch_rows);
+    }
     if (RCM_WITH_GAIN && context) {
         pipe->context = take_rows(pipe, arena, pipe->depth / 2 + 1);
     }
 #if RCM_WITH_PAPER
-    pipe->twins = take_rows(pipe, arena, pipe->planes * pipe->twin_depth);
+    pipe->twins = take_rows(pipe, arena, rcm_planes(pipe) * pipe->twin_depth);
 #endif
 #if RCM_WITH_GRAIN
     pipe->kept =
         take_rows(pipe, arena, pipe->flags & RCM_GRAIN && !pipe->chroma ? pipe->lag + 1 : 0);
 #endif
 #if RCM_WITH_MEASURE
+    if (rcm_read_u32(pipe->program + RCM_PROGRAM_ESTIMATOR)) {
+        pipe->network = rcm_take(arena, sizeof(rcm_last_layer));
+    }
     if (pipe->flags & RCM_MEASURE) {
         pipe->statistics = rcm_take(arena, rcm_statistics_bytes(pipe));
     }

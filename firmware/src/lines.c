@@ -10,6 +10,13 @@ static uint8_t *staged(const rcm_pipe *pipe, int plane, int y) {
 }
 #endif
 
+/* A byte plane is staged in its own row, so colour formats may have nothing to copy. */
+RCM_INLINE void copy_bytes(void *to, const void *from, int count) {
+    if (RCM_MAX_PLANES == 1 || to != from) {
+        memcpy(to, from, (size_t)count);
+    }
+}
+
 static void load_bytes(const rcm_pipe *pipe, int plane, int y, const uint8_t *bytes) {
     void *row = rcm_row(pipe, plane, y);
 #if RCM_WITH_GAIN
@@ -18,9 +25,7 @@ static void load_bytes(const rcm_pipe *pipe, int plane, int y, const uint8_t *by
         return;
     }
 #endif
-    if (row != bytes) {
-        memcpy(row, bytes, (size_t)pipe->width);
-    }
+    copy_bytes(row, bytes, pipe->width);
 }
 
 static uint8_t *store_bytes(const rcm_pipe *pipe, int plane, int y, uint8_t *bytes) {
@@ -31,9 +36,7 @@ static uint8_t *store_bytes(const rcm_pipe *pipe, int plane, int y, uint8_t *byt
         return bytes;
     }
 #endif
-    if (row != bytes) {
-        memcpy(bytes, row, (size_t)pipe->width);
-    }
+    copy_bytes(bytes, row, pipe->width);
     return bytes;
 }
 

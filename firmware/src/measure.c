@@ -52,6 +52,7 @@ int rcm_get_noise(const rcm_context *context, rcm_noise *noise) {
     return RCM_OK;
 }
 
+#if RCM_WITH_HELPERS
 int rcm_measure_frame(rcm_context *context, const rcm_frame *in, rcm_noise *noise) {
     if (!rcm_is_ready(context) || !measures(context) || !noise || !rcm_frame_fits(context, in)) {
         return RCM_E_ARGUMENT;
@@ -67,6 +68,7 @@ int rcm_measure_frame(rcm_context *context, const rcm_frame *in, rcm_noise *nois
     report_noise(context, noise);
     return RCM_OK;
 }
+#endif
 
 #else
 
@@ -75,9 +77,11 @@ int rcm_get_noise(const rcm_context *context, rcm_noise *noise) {
     return RCM_E_UNSUPPORTED;
 }
 
+#if RCM_WITH_HELPERS
 int rcm_measure_frame(rcm_context *context, const rcm_frame *in, rcm_noise *noise) {
     (void)context, (void)in, (void)noise;
     return RCM_E_UNSUPPORTED;
 }
+#endif
 
 #endif

@@ -1,5 +1,9 @@
 #include "rcm_mipi.h"
 
+#include "switches.h"
+
+#if RCM_WITH_HELPERS
+
 static unsigned mipi_group_pixels(unsigned bits) {
     return bits == 12 ? 2 : 4;
 }
@@ -56,3 +60,5 @@ size_t rcm_mipi_pack(const uint16_t *pixels, size_t width, uint8_t *packed, size
     }
     return needed;
 }
+
+#endif

@@ -23,11 +23,10 @@ void rcm_run_hidden_layers(const uint8_t *network, const int16_t *features, rcm_
     memcpy(last->inputs, features, last->layer[RCM_LAYER_INPUTS] * sizeof *features);
     for (int hidden = network[0] - 1; hidden; hidden--) {
         const int outputs = rcm_read_u16(last->layer + RCM_LAYER_OUTPUTS);
-        int16_t values[RCM_MAX_HIDDEN];
         for (int n = 0; n < outputs; n++) {
-            values[n] = (int16_t)rcm_max(rcm_network_output(last, n), 0);
+            last->spare[n] = (int16_t)rcm_max(rcm_network_output(last, n), 0);
         }
-        memcpy(last->inputs, values, (size_t)outputs * sizeof *values);
+        memcpy(last->inputs, last->spare, (size_t)outputs * sizeof *last->spare);
         last->layer += RCM_LAYER_BYTES + outputs * (last->layer[RCM_LAYER_INPUTS] + 2);
     }
 }

@@ -7,9 +7,10 @@
 
 enum { RCM_MAX_LAYERS = 4, RCM_MAX_HIDDEN = 48, RCM_MAX_LAYER_SHIFT = 15 };
 
-typedef struct {
+typedef struct rcm_last_layer {
     const uint8_t *layer;
     int16_t inputs[RCM_MAX_HIDDEN];
+    int16_t spare[RCM_MAX_HIDDEN]; /* for a hidden layer's outputs */
 } rcm_last_layer;
 
 void rcm_run_hidden_layers(const uint8_t *network, const int16_t *features, rcm_last_layer *last);

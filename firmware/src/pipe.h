@@ -10,8 +10,6 @@
 #include "image.h"
 #include "kernels.h"
 
-enum { RCM_MAX_PLANES = 4 };
-
 /* One stage, as a pipe runs it. */
 typedef struct {
     const uint8_t *record;
@@ -22,7 +20,13 @@ typedef struct {
     bool active;
 } rcm_step;
 
+/* Bytes come first, where Thumb's short instructions reach them. */
 typedef struct {
+    uint8_t planes;
+    bool wide;   /* 14-bit samples in int16_t, not bytes */
+    bool rgb;    /* the planes enter and leave as R, G and B */
+    bool chroma; /* the planes are a luma guide, Cb and Cr */
+    bool bypass; /* for this frame */
     const uint8_t *image, *program;
     const rcm_kernels *kernels;
     rcm_step *steps;
@@ -31,6 +35,7 @@ typedef struct {
     uint8_t *kept;                     /* unfiltered luma, for grain */
     struct rcm_statistics *statistics; /* null unless measuring */
     struct rcm_bayer *bayer;           /* null unless the planes are a mosaic's */
+    struct rcm_last_layer *network;    /* room to run one; null if there is no estimator */
     uint32_t flags;
     int width;          /* in samples */
     int stride, margin; /* in bytes; a row has a margin on each side */
@@ -39,12 +44,16 @@ typedef struct {
     int opponent_steps; /* those before the colours are restored */
     int grain;
     int16_t black, white; /* where samples clip, in 14 bits */
-    uint8_t planes;
-    bool wide;   /* 14-bit samples in int16_t, not bytes */
-    bool rgb;    /* the planes enter and leave as R, G and B */
-    bool chroma; /* the planes are a luma guide, Cb and Cr */
-    bool bypass; /* for this frame */
 } rcm_pipe;
+
+/* These two are constants in a small build, which then sheds the code for the other cases. */
+RCM_INLINE int rcm_planes(const rcm_pipe *pipe) {
+    return RCM_MAX_PLANES == 1 ? 1 : pipe->planes;
+}
+
+RCM_INLINE bool rcm_is_wide(const rcm_pipe *pipe) {
+    return RCM_WITH_GAIN && pipe->wide;
+}
 
 /* Hands out the caller's memory; with a null base it only counts. */
 typedef struct {

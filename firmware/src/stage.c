@@ -27,6 +27,6 @@ const rcm_stage_class *rcm_class_of(const uint8_t *record) {
 }
 
 bool rcm_describe(const uint8_t *record, int planes, rcm_traits *traits) {
-    *traits = (rcm_traits){.forked = traits->forked};
+    *traits = (rcm_traits){.forked = RCM_WITH_PAPER ? traits->forked : 0};
     return rcm_class_of(record)->describe(record, planes, traits);
 }

@@ -57,7 +57,8 @@ static inline bool rcm_valid_offset(int dy, int dx) {
 
 /* How many planes a mask has. */
 static inline int rcm_count_planes(int mask) {
-    return (mask & 1) + (mask >> 1 & 1) + (mask >> 2 & 1) + (mask >> 3 & 1);
+    return RCM_MAX_PLANES == 1 ? 1
+                               : (mask & 1) + (mask >> 1 & 1) + (mask >> 2 & 1) + (mask >> 3 & 1);
 }
 
 #endif

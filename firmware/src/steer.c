@@ -4,7 +4,8 @@
 #include "stage.h"
 
 static int32_t key_of(const uint8_t *record, bool by_iso) {
-    return by_iso ? rcm_log2(rcm_read_u32(record)) : rcm_read_i16(record + RCM_RUNG_LEVEL);
+    return RCM_WITH_ISO && by_iso ? rcm_log2(rcm_read_u32(record))
+                                  : rcm_read_i16(record + RCM_RUNG_LEVEL);
 }
 
 static rcm_bracket bracket(const uint8_t *records, int count, int size, bool by_iso, int32_t key) {
@@ -25,10 +26,16 @@ rcm_bracket rcm_rungs_around(const rcm_pipe *pipe, const uint8_t *ladder, int32_
                    rcm_rung_bytes(pipe->program, pipe->scale_count), false, level);
 }
 
+#if RCM_WITH_ISO
 int32_t rcm_at_iso(const uint8_t *records, int count, int size, int field, uint32_t iso) {
     const rcm_bracket around = bracket(records, count, size, true, rcm_log2(iso));
     return rcm_mix(rcm_read_i16(around.lower + field), rcm_read_i16(around.upper + field),
                    around.weight);
+}
+#endif
+
+static bool is_chroma(const rcm_pipe *pipe) {
+    return RCM_WITH_YUV && pipe->chroma;
 }
 
 static const uint8_t *ladder_of(const rcm_pipe *pipe, int kind) {
@@ -50,8 +57,12 @@ void rcm_steer_to_level(const rcm_pipe *pipe, const rcm_controls *controls, int 
     }
     steering->features = NULL;
     steering->level = rcm_clamp(level, RCM_SILENT, RCM_MAX_LEVEL);
-    steering->luma = strengthen(steering->level, (uint32_t)controls->strength * controls->luma);
-    steering->chroma = strengthen(steering->level, (uint32_t)controls->strength * controls->chroma);
+    steering->luma = steering->chroma =
+        strengthen(steering->level, (uint32_t)controls->strength * controls->luma);
+    if (RCM_MAX_PLANES > 1) {
+        steering->chroma =
+            strengthen(steering->level, (uint32_t)controls->strength * controls->chroma);
+    }
 }
 
 #if RCM_WITH_MEASURE
@@ -69,10 +80,10 @@ static int steer_by_measurement(const rcm_pipe *pipe, const rcm_controls *contro
         return RCM_OK;
     }
     const int16_t *features = controls->measured->features[pipe->chroma];
-    rcm_last_layer last;
-    rcm_run_hidden_layers(estimator, features, &last);
-    const int ladder = rcm_network_output(&last, 0) > 0 ? RCM_LADDER_SIGMA : RCM_LADDER_CAMERA;
-    rcm_steer_to_level(pipe, controls, ladder, rcm_network_output(&last, 1), steering);
+    rcm_last_layer *last = pipe->network;
+    rcm_run_hidden_layers(estimator, features, last);
+    const int ladder = rcm_network_output(last, 0) > 0 ? RCM_LADDER_SIGMA : RCM_LADDER_CAMERA;
+    rcm_steer_to_level(pipe, controls, ladder, rcm_network_output(last, 1), steering);
     steering->features = features;
     return RCM_OK;
 }
@@ -83,11 +94,12 @@ int rcm_steer(const rcm_pipe *pipe, const rcm_controls *controls, rcm_steering *
     if (controls->source == RCM_FROM_SIGMA) {
         /* Cb and Cr have 1.5 times the noise that the opponent planes of noisy RGB have. */
         if (controls->sigma) {
-            level = rcm_log2(controls->sigma * (pipe->chroma ? 3u : 2u)) - 9 * RCM_OCTAVE;
+            level = rcm_log2(controls->sigma * (is_chroma(pipe) ? 3u : 2u)) - 9 * RCM_OCTAVE;
         }
         rcm_steer_to_level(pipe, controls, RCM_LADDER_SIGMA, level, steering);
         return RCM_OK;
     }
+#if RCM_WITH_ISO
     if (controls->source == RCM_FROM_ISO) {
         const uint8_t *ladder = ladder_of(pipe, RCM_LADDER_ISO);
         if (!ladder) {
@@ -99,12 +111,13 @@ int rcm_steer(const rcm_pipe *pipe, const rcm_controls *controls, rcm_steering *
         rcm_steer_to_level(pipe, controls, RCM_LADDER_ISO, level, steering);
         return RCM_OK;
     }
+#endif
 #if RCM_WITH_MEASURE
     if (controls->source == RCM_FROM_MEASURED) {
         return steer_by_measurement(pipe, controls, steering);
     }
 #endif
-    return controls->source == RCM_FROM_MEASURED ? RCM_E_UNSUPPORTED : RCM_E_ARGUMENT;
+    return controls->source < RCM_FROM_SENSOR ? RCM_E_UNSUPPORTED : RCM_E_ARGUMENT;
 }
 
 #if RCM_WITH_GAIN
@@ -113,7 +126,7 @@ typedef struct {
     rcm_bracket around;
     int first, next;
 #if RCM_WITH_MEASURE
-    rcm_last_layer steering;
+    rcm_last_layer *steering; /* null if the scales are the rungs' alone */
 #endif
 } scale_reader;
 
@@ -123,9 +136,9 @@ static void open_scales(const rcm_pipe *pipe, const rcm_steering *steering, scal
     reader->next = 0;
 #if RCM_WITH_MEASURE
     const uint8_t *network = rcm_follow(pipe->image, steering->ladder + RCM_LADDER_STEERING);
-    reader->steering.layer = NULL;
-    if (network && steering->features) {
-        rcm_run_hidden_layers(network, steering->features, &reader->steering);
+    reader->steering = network && steering->features ? pipe->network : NULL;
+    if (reader->steering) {
+        rcm_run_hidden_layers(network, steering->features, reader->steering);
     }
 #endif
 }
@@ -135,8 +148,8 @@ static int16_t next_scale(scale_reader *reader) {
     int32_t scale = rcm_mix(16 * (reader->around.lower[at] - 128),
                             16 * (reader->around.upper[at] - 128), reader->around.weight);
 #if RCM_WITH_MEASURE
-    if (reader->steering.layer) {
-        scale += rcm_network_output(&reader->steering, reader->next);
+    if (reader->steering) {
+        scale += rcm_network_output(reader->steering, reader->next);
     }
 #endif
     reader->next++;
@@ -146,13 +159,13 @@ static int16_t next_scale(scale_reader *reader) {
 
 /* Noise under half a level is less than 8-bit opponent planes would add by rounding. */
 static bool negligible(const rcm_pipe *pipe, int32_t level) {
-    return level <= (pipe->wide ? RCM_SILENT : -RCM_OCTAVE);
+    return level <= (rcm_is_wide(pipe) ? RCM_SILENT : -RCM_OCTAVE);
 }
 
 void rcm_pipe_start(rcm_pipe *pipe, const rcm_steering *steering) {
     pipe->rows = pipe->ticks = 0;
-    pipe->bypass = (pipe->chroma || negligible(pipe, steering->luma)) &&
-                   (pipe->planes == RCM_GRAY_PLANES || negligible(pipe, steering->chroma));
+    pipe->bypass = (is_chroma(pipe) || negligible(pipe, steering->luma)) &&
+                   (rcm_planes(pipe) == RCM_GRAY_PLANES || negligible(pipe, steering->chroma));
     rcm_stage_setup setup = {steering, NULL, 0, 0};
     rcm_traits traits = {0};
 #if RCM_WITH_GAIN
@@ -172,7 +185,8 @@ void rcm_pipe_start(rcm_pipe *pipe, const rcm_steering *steering) {
         }
 #endif
         /* A chroma pipe has no colours to finish, and only gain stages look at its guide. */
-        const bool useless = pipe->chroma && (traits.final || (!pipe->wide && traits.planes == 1));
+        const bool useless =
+            is_chroma(pipe) && (traits.final || (!pipe->wide && traits.planes == 1));
         step->active =
             !pipe->bypass && !useless && (!kind->prepare || kind->prepare(pipe, step, &setup));
     }

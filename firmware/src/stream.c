@@ -18,7 +18,7 @@ static int steer_pipe(const rcm_context *context, int pipe, const rcm_controls *
 
 int rcm_start(rcm_context *context, const rcm_controls *controls) {
     if (!rcm_is_ready(context) || !controls ||
-        controls->grain > (context->pipes->kept ? RCM_ONE : 0)) {
+        controls->grain > (RCM_WITH_GRAIN && context->pipes->kept ? RCM_ONE : 0)) {
         return RCM_E_ARGUMENT;
     }
     rcm_steering steering[RCM_MAX_PIPES];

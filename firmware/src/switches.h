@@ -39,9 +39,16 @@
 #define RCM_WITH_MEASURE RCM_WITH_ALL
 #endif
 
-#ifndef RCM_WITH_BLEND /* tables interpolated between levels; without it, pass RCM_NEAREST_LEVEL   \
-                        */
+#ifndef RCM_WITH_BLEND /* tables interpolated between levels; else pass RCM_NEAREST_LEVEL */
 #define RCM_WITH_BLEND RCM_WITH_ALL
+#endif
+
+#ifndef RCM_WITH_ISO /* steering by the tables' ISO ladder */
+#define RCM_WITH_ISO RCM_WITH_ALL
+#endif
+
+#ifndef RCM_WITH_HELPERS /* rcm_error_text, the calls on whole frames, and rcm_mipi.h */
+#define RCM_WITH_HELPERS RCM_WITH_ALL
 #endif
 
 #ifndef RCM_WITH_GRAIN /* the grain control */
@@ -55,6 +62,8 @@
 #if (RCM_WITH_PAPER && !RCM_WITH_TRIPLE) || (RCM_WITH_BAYER && !RCM_WITH_GAIN)
 #error "RCM_WITH_PAPER needs RCM_WITH_TRIPLE, and RCM_WITH_BAYER needs RCM_WITH_GAIN"
 #endif
+
+#define RCM_MAX_PLANES (RCM_WITH_BAYER ? 4 : RCM_WITH_RGB || RCM_WITH_YUV ? 3 : 1)
 
 #if RCM_WITH_SIMD && defined(__x86_64__) && defined(__GNUC__)
 #define RCM_AVX2 1
@@ -81,21 +90,6 @@
 #define RCM_DSP 1
 #else
 #define RCM_DSP 0
-#endif
-
-/* Kernels keep their shape under -Os too. */
-#ifdef __GNUC__
-#define RCM_INLINE static inline __attribute__((always_inline, unused))
-#define RCM_OUT_OF_LINE static __attribute__((noinline))
-#else
-#define RCM_INLINE static inline
-#define RCM_OUT_OF_LINE static
-#endif
-
-#if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 8)
-#define RCM_UNROLL _Pragma("GCC unroll 4")
-#else
-#define RCM_UNROLL
 #endif
 
 /* Rows are aligned and padded to this many bytes, so that stage kernels need no tail loops. */

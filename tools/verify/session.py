@@ -11,7 +11,7 @@ from rcm.verify.execution import execute
 from rcm.verify.figures import figures_of, switches_for
 from rcm.verify.job import Answer, Case
 from rcm.verify.results import Check, KernelCost, Status, TargetResult
-from rcm.verify.toolchain import STREAMING_CALLS, BuildError, Toolchain
+from rcm.verify.toolchain import BuildError, Toolchain
 
 RUNNER, KERNEL_CHECK = ["runner.c"], ["kernel_check.c", "kernel_cases.c"]
 UNSUPPORTED = -8  # RCM_E_UNSUPPORTED
@@ -133,5 +133,5 @@ class Session:
             library = self.toolchain.library(switches_for(case, self.result.isa))
         runner = self.toolchain.program(RUNNER, library, "smallest_runner")
         for answer in self._check_cases(runner, name, [case]):
-            code_bytes = self.toolchain.code_bytes(library, STREAMING_CALLS)
+            code_bytes = self.toolchain.code_bytes(library)
             self.result.figures[name] = figures_of(case, answer, code_bytes)

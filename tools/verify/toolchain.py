@@ -18,11 +18,6 @@ WARNINGS = ("-Wall", "-Wextra", "-Wconversion", "-Wshadow", "-Werror")
 NO_HARDENING = ("-fno-stack-protector", "-U_FORTIFY_SOURCE")
 SECTIONS = ("-ffunction-sections", "-fdata-sections")
 
-# What a camera calls; the code that they reach is what a build costs.
-STREAMING_CALLS = tuple(
-    f"rcm_{name}"
-    for name in "tables_open query init default_controls start push pull flush".split()  # noqa: SIM905
-)
 _ALLOWED_IMPORTS = re.compile(
     r"mem(cpy|set)|__aeabi_(mem(cpy|set|clr)[48]?|u?[il]div(mod)?|lmul|ll?s[lr]|lasr)"
     r"|__gnu_thumb1_case_\w+|__(clz|ctz|popcount)[sd]i2|__aeabi_unwind_cpp_pr\d"
@@ -130,20 +125,20 @@ class Toolchain:
         _run([*self._linker(), *objects, *library, *self.target.link_flags, "-o", path])
         return path
 
-    def _merge(self, library: Sequence[Path], roots: Sequence[str] = ()) -> Path:
+    def _merge(self, library: Sequence[Path]) -> Path:
         merged = self.folder / "merged.o"
-        kept = ["--gc-sections", *(f"--undefined={root}" for root in roots)]
-        options = ",".join(["-Wl", *(kept if roots else ["--whole-archive"])])
-        relocatable = ["-nostdlib", "-r", "-flinker-output=nolto-rel"][: 2 if self.compiler else 3]
-        _run([*self._linker(), *relocatable, options, *library, "-o", merged])
+        options = ["-nostdlib", "-r", "-Wl,--whole-archive"]
+        if "-flto" in self.user_flags and not self._is_cross_clang:
+            options.append("-flinker-output=nolto-rel")
+        _run([*self._linker(), *options, *library, "-o", merged])
         return merged
 
     def _sizes(self, merged: Path) -> list[int]:
         return [int(n) for n in _run([self.target.tool("size"), merged]).split()[6:9]]
 
-    def code_bytes(self, library: Sequence[Path], roots: Sequence[str] = ()) -> int:
-        """Instructions and constants: all of them, or those that the roots reach."""
-        text, data, _ = self._sizes(self._merge(library, roots))
+    def code_bytes(self, library: Sequence[Path]) -> int:
+        """All instructions and constants, before a linker discards any."""
+        text, data, _ = self._sizes(self._merge(library))
         return text + data
 
     def impurities(self, library: Sequence[Path]) -> list[str]:

@@ -29,7 +29,10 @@ RCM_INLINE void weigh_plane(uint8_t *out, const rcm_activity *from, int plane, i
             const int16x8_t size = vabsq_s16(vqrdmulhq_s16(step, weight));
             store_low_bytes(out,
                             vminq_s16(adds ? vqaddq_s16(size, load_widened(out)) : size, most));
-            first += 8, second += 8, third += 8, out += 8;
+            RCM_ADVANCE(first, 8);
+            RCM_ADVANCE(second, 8);
+            RCM_ADVANCE(third, 8);
+            RCM_ADVANCE(out, 8);
         }
     }
 }
@@ -120,7 +123,12 @@ RCM_INLINE void smooth_row(uint8_t *bins, const rcm_smoothing *from, int count, 
             }
         }
         vst1q_u8(bins, vminq_u8(vshrq_n_u8(both, 2), last));
-        before += 16, centre += 16, after += 16, middle += 16, oldest += 16, bins += 16;
+        RCM_ADVANCE(before, 16);
+        RCM_ADVANCE(centre, 16);
+        RCM_ADVANCE(after, 16);
+        RCM_ADVANCE(middle, 16);
+        RCM_ADVANCE(oldest, 16);
+        RCM_ADVANCE(bins, 16);
     }
 }
 
@@ -157,7 +165,13 @@ RCM_INLINE void exchange_words(const rcm_exchange *at, int count, int order, boo
                 vst1q_s16(stored, flux);
             }
             vst1q_s16(row, vaddq_s16(samples, change));
-            row += 8, second += 8, third += 8, bins += 8, stored += 8, older += 8, oldest += 8;
+            RCM_ADVANCE(row, 8);
+            RCM_ADVANCE(second, 8);
+            RCM_ADVANCE(third, 8);
+            RCM_ADVANCE(bins, 8);
+            RCM_ADVANCE(stored, 8);
+            RCM_ADVANCE(older, 8);
+            RCM_ADVANCE(oldest, 8);
         }
     }
 }

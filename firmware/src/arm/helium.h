@@ -97,7 +97,7 @@ RCM_INLINE int16x8_t compand_words(compander_table compander, int16x8_t differen
 /* How many of a window's limits lie below each variance. */
 RCM_INLINE int32x4_t count_limits_below(const int32_t *limits, int32x4_t variance) {
     uint32x4_t count = vdupq_n_u32(0);
-    for (uint32_t step = RCM_DEVIATION_BINS / 2; step; step >>= 1) {
+    for (uint16_t step = RCM_DEVIATION_BINS / 2; step; step >>= 1) {
         const int32x4_t limit = vldrwq_gather_shifted_offset_s32(limits + step - 1, count);
         count = vaddq_m_n_u32(count, count, step, vcmpgtq_s32(variance, limit));
     }

@@ -114,27 +114,27 @@ typedef struct {
     int16x8_t sum, across, down; /* the last two as slopes */
 } window_sums;
 
-RCM_INLINE int16x8_t slope_words(int16x8_t inner, int16x8_t outer, int16_t factor) {
+RCM_INLINE int16x8_t slope_words(int16x8_t part, int16x8_t rest, int16_t factor) {
     const int16x8_t moment =
-        clamp_words(vqaddq_s16(inner, outer), vdupq_n_s16(-16383), vdupq_n_s16(16383));
+        clamp_words(vqaddq_s16(part, rest), vdupq_n_s16(-16383), vdupq_n_s16(16383));
     return vqrdmulhq_n_s16(vaddq_s16(moment, moment), factor);
 }
 
-/* Moments overflow 16 bits only with the outermost columns, which are added with saturation. */
+/* Each moment is kept in two parts, neither of which overflows 16 bits. */
 RCM_INLINE window_sums sum_columns(const rcm_window *window, int x, int radius) {
     const int16_t *sums = window->sums + x, *moments = window->moments + x;
-    int16x8_t sum = vld1q_s16(sums), across = vdupq_n_s16(0), down = vld1q_s16(moments);
-    int16x8_t outer_across = across, outer_down = across;
+    int16x8_t sum = vld1q_s16(sums), inner = vdupq_n_s16(0), outermost = inner;
+    int16x8_t left = vld1q_s16(moments), right = inner;
     for (int k = 1; k <= radius; k++) {
-        across = vaddq_s16(across, outer_across);
-        down = vaddq_s16(down, outer_down);
         const int16x8_t before = vld1q_s16(sums - k), after = vld1q_s16(sums + k);
         sum = vaddq_s16(sum, vaddq_s16(before, after));
-        outer_across = vmulq_n_s16(vsubq_s16(after, before), (int16_t)k);
-        outer_down = vaddq_s16(vld1q_s16(moments - k), vld1q_s16(moments + k));
+        inner = vaddq_s16(inner, outermost);
+        outermost = vmulq_n_s16(vsubq_s16(after, before), (int16_t)k);
+        left = vaddq_s16(left, vld1q_s16(moments - k));
+        right = vaddq_s16(right, vld1q_s16(moments + k));
     }
-    return (window_sums){sum, slope_words(across, outer_across, window->slope_factor),
-                         slope_words(down, outer_down, window->slope_factor)};
+    return (window_sums){sum, slope_words(inner, outermost, window->slope_factor),
+                         slope_words(left, right, window->slope_factor)};
 }
 
 RCM_INLINE int32x4_t square_half(int16x8_t words, int half) {

@@ -24,17 +24,28 @@ RCM_INLINE void add_activity(uint8_t *restrict out, const rcm_activity *from, in
     }
 }
 
-void rcm_scale_activity(uint8_t *activity, const rcm_activity *from, int count) {
+RCM_INLINE void scale_activity(uint8_t *activity, const rcm_activity *from, int count, bool by_luma,
+                               bool by_context) {
     const uint8_t *brightness = from->brightness, *context = from->context,
                   *factors = from->context_factors;
     const int16_t *luma = from->luma;
-    for (int x = 0; x < count && (brightness || context); x++) {
-        int32_t factor = brightness ? brightness[rcm_clamp(luma[x] >> 10, 0, RCM_GAIN_BINS - 1)]
-                                    : RCM_UNIT_FACTOR;
-        if (context) {
-            factor = rcm_min(factor * factors[activity_bin(context[x])] >> 5, 255);
+    for (int x = 0; x < count; x++) {
+        int32_t factor = by_luma ? brightness[rcm_clamp(luma[x] >> 10, 0, RCM_GAIN_BINS - 1)] : 0;
+        if (by_context) {
+            const int32_t earlier = factors[activity_bin(context[x])];
+            factor = by_luma ? rcm_min(factor * earlier >> 5, 255) : earlier;
         }
         activity[x] = (uint8_t)rcm_min(activity[x] * factor >> 5, 255);
+    }
+}
+
+void rcm_scale_activity(uint8_t *activity, const rcm_activity *from, int count) {
+    if (from->brightness && from->context) {
+        scale_activity(activity, from, count, true, true);
+    } else if (from->brightness) {
+        scale_activity(activity, from, count, true, false);
+    } else if (from->context) {
+        scale_activity(activity, from, count, false, true);
     }
 }
 
@@ -101,8 +112,11 @@ RCM_INLINE int32_t parabola(int32_t depth, rcm_toe toe) {
 static void tone(int16_t *row, const rcm_toe toes[2], int count) {
     const rcm_toe dark = toes[0], light = toes[1];
     for (int x = 0; x < count; x++) {
-        row[x] = (int16_t)(row[x] - parabola(dark.start - row[x], dark) +
-                           parabola(row[x] - light.start, light));
+        const int32_t colour = row[x];
+        if (colour < dark.start || colour > light.start) { /* most lie between the two ends */
+            row[x] = (int16_t)(colour - parabola(dark.start - colour, dark) +
+                               parabola(colour - light.start, light));
+        }
     }
 }
 

@@ -3,21 +3,53 @@
 #include "../kernels.h"
 
 #if RCM_WITH_TRIPLE
-/* `lookup` comes by value: a store to a row could otherwise alias it, and force reloads. */
-static inline uint8_t look_up(rcm_lookup lookup, int32_t first, int32_t centre, int32_t second) {
-    const uint8_t *bin_of = lookup.compander - centre;
-    const int32_t row = (centre >> lookup.centre_shift) * lookup.bins + bin_of[first];
-    return rcm_clamp_byte(centre + lookup.corrections[row * lookup.bins + bin_of[second]] - 128);
+/* A lookup's members, in registers: a store to a row could otherwise alias them. */
+typedef struct {
+    const uint8_t *compander, *corrections;
+    int32_t bins;
+} triple_tables;
+
+/* `lines` is where the centre's table starts. */
+RCM_INLINE uint8_t look_up(triple_tables tables, int32_t lines, int32_t first, int32_t centre,
+                           int32_t second) {
+    const uint8_t *bin_of = tables.compander - centre;
+    const uint8_t *line = tables.corrections + (lines + bin_of[first]) * tables.bins;
+    return rcm_clamp_byte(line[bin_of[second]] + (centre - 128));
+}
+
+/* The usual case, a table without centre bins, gets loops that take two samples a turn. They are
+ * most of tiny's time on a small core. */
+RCM_OUT_OF_LINE void filter_adjacent(uint8_t *row, const uint8_t *end, const rcm_lookup *lookup) {
+    const triple_tables tables = {lookup->compander, lookup->corrections, lookup->bins};
+    int32_t centre = row[0];
+    const uint8_t *bin_of = tables.compander - centre;
+    const uint8_t *line = tables.corrections + bin_of[row[-1]] * tables.bins;
+    do {
+        RCM_UNROLL
+        for (int n = 0; n < 2; n++) {
+            const int32_t next = row[1], correction = line[bin_of[next]];
+            bin_of = tables.compander - next;
+            line = tables.corrections + bin_of[centre] * tables.bins;
+            *row = rcm_clamp_byte(correction + (centre - 128));
+            RCM_ADVANCE(row, 1);
+            centre = next;
+        }
+    } while (row < end);
 }
 
 void rcm_triple_across(uint8_t *row, int distance, int count, const rcm_lookup *lookup) {
-    const rcm_lookup tables = *lookup;
+    const triple_tables tables = {lookup->compander, lookup->corrections, lookup->bins};
+    const int shift = lookup->centre_shift;
+    if (shift == 8 && distance == 1) {
+        filter_adjacent(row, row + count, lookup);
+        return;
+    }
     /* Samples `distance` apart form a chain, whose last unfiltered link stays in a register. */
     for (int chain = 0; chain < distance; chain++) {
         int32_t first = row[chain - distance], centre = row[chain];
-        for (int x = chain; x < count; x += distance) {
-            const int32_t second = row[x + distance];
-            row[x] = look_up(tables, first, centre, second);
+        for (uint8_t *at = row + chain; at < row + count; at += distance) {
+            const int32_t second = at[distance];
+            *at = look_up(tables, (centre >> shift) * tables.bins, first, centre, second);
             first = centre;
             centre = second;
         }
@@ -26,12 +58,29 @@ void rcm_triple_across(uint8_t *row, int distance, int count, const rcm_lookup *
 
 void rcm_triple_down(uint8_t *row, const uint8_t *first, const uint8_t *second, uint8_t *keep,
                      int count, const rcm_lookup *lookup) {
-    const rcm_lookup tables = *lookup;
-    for (int x = 0; x < count; x++) {
-        const uint8_t centre = row[x];
-        row[x] = look_up(tables, first[x], centre, second[x]);
-        keep[x] = centre;
+    const triple_tables tables = {lookup->compander, lookup->corrections, lookup->bins};
+    const int shift = lookup->centre_shift;
+    const uint8_t *end = row + count;
+    if (shift < 8) {
+        do {
+            const uint8_t centre = *row;
+            *row++ = look_up(tables, (centre >> shift) * tables.bins, *first++, centre, *second++);
+            *keep++ = centre;
+        } while (row < end);
+        return;
     }
+    do {
+        RCM_UNROLL
+        for (int n = 0; n < 2; n++) {
+            const uint8_t centre = *row;
+            *row = look_up(tables, 0, *first, centre, *second);
+            *keep = centre;
+            RCM_ADVANCE(row, 1);
+            RCM_ADVANCE(first, 1);
+            RCM_ADVANCE(second, 1);
+            RCM_ADVANCE(keep, 1);
+        }
+    } while (row < end);
 }
 #endif
 
@@ -55,42 +104,48 @@ static void plane_slide(const rcm_window *window, const uint8_t *entering, const
     }
 }
 
-static int32_t slope_energy(const rcm_window *window, int32_t moment) {
-    const int32_t slope =
-        rcm_multiply_q15(2 * rcm_clamp(moment, -16383, 16383), window->slope_factor);
+RCM_INLINE int32_t slope_energy(int32_t moment, int32_t factor) {
+    const int32_t slope = rcm_multiply_q15(2 * rcm_clamp(moment, -16383, 16383), factor);
     return slope * slope;
 }
 
+RCM_INLINE int32_t deviation_bin(const int32_t *limits, int32_t variance) {
+    int32_t bin = variance > limits[7] ? 8 : 0;
+    bin += variance > limits[bin + 3] ? 4 : 0;
+    bin += variance > limits[bin + 1] ? 2 : 0;
+    return bin + (variance > limits[bin]);
+}
+
 void rcm_plane_filter(uint8_t *row, const rcm_window *window, int count, const rcm_lookup *lookup) {
-    const int radius = window->radius, area = (2 * radius + 1) * (2 * radius + 1);
+    const int radius = window->radius, side = 2 * radius + 1, area = side * side;
+    const int16_t *sums = window->sums - radius, *moments = window->moments - radius;
+    const int32_t *column_squares = window->squares - radius;
+    /* Between samples, the totals lack the window's last column. */
     int32_t sum = 0, across = 0, down = 0, squares = 0;
-    /* The window slides in from the left, over columns that count as zero. */
-    for (int x = -2 * radius; x < count; x++) {
-        const int in = x + radius, out = x - radius - 1;
-        int32_t leaving = 0;
-        if (x > 0) {
-            leaving = window->sums[out];
-            down -= window->moments[out];
-            squares -= window->squares[out];
-        }
-        sum += window->sums[in] - leaving;
-        across += radius * leaving + (radius + 1) * window->sums[in] - sum;
-        down += window->moments[in];
-        squares += window->squares[in];
-        if (x < 0) {
-            continue;
-        }
-        const int32_t variance =
-            area * squares - sum * sum - slope_energy(window, across) - slope_energy(window, down);
-        int32_t deviation = 0;
-        for (int32_t step = RCM_DEVIATION_BINS / 2; step; step >>= 1) {
-            deviation += variance > window->limits[deviation + step - 1] ? step : 0;
-        }
-        const int32_t centre = row[x], excess = sum - area * centre;
+    for (int x = 0; x < 2 * radius; x++) {
+        sum += sums[x];
+        across += (x - radius) * sums[x];
+        down += moments[x];
+        squares += column_squares[x];
+    }
+    for (const uint8_t *end = row + count; row < end; row++) {
+        sum += sums[2 * radius];
+        across += radius * sums[2 * radius];
+        down += moments[2 * radius];
+        squares += column_squares[2 * radius];
+        const int32_t variance = area * squares - sum * sum -
+                                 slope_energy(across, window->slope_factor) -
+                                 slope_energy(down, window->slope_factor);
+        const int32_t centre = *row, excess = sum - area * centre;
         const int32_t size = rcm_min(rcm_multiply_q15(rcm_abs(excess), window->mean_factor), 255);
-        const int32_t line = (centre >> lookup->centre_shift) * RCM_DEVIATION_BINS + deviation;
+        const int32_t line = (centre >> lookup->centre_shift) * RCM_DEVIATION_BINS +
+                             deviation_bin(window->limits, variance);
         const int32_t cell = line * lookup->bins + lookup->compander[excess < 0 ? -size : size];
-        row[x] = rcm_clamp_byte(centre + lookup->corrections[cell] - 128);
+        *row = rcm_clamp_byte(centre + lookup->corrections[cell] - 128);
+        sum -= *sums;
+        across += radius * *sums++ - sum;
+        down -= *moments++;
+        squares -= *column_squares++;
     }
 }
 #endif

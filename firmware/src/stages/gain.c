@@ -8,12 +8,13 @@
 
 #if RCM_WITH_GAIN
 
-enum { MAX_SPREAD = 3 };
+/* Margins are at least SPREAD_ROOM bytes, and clearing that many takes a single store. */
+enum { MAX_SPREAD = 3, SPREAD_ROOM = 4 };
 
-typedef struct {
-    int dy, dx, order, spread;
-    int left, width, height; /* of the differences that lie inside the frame */
-} gain_shape;
+/* The first scratch row holds a row of activity, and then one of bins. */
+RCM_INLINE uint8_t *bins_of(const rcm_pipe *pipe) {
+    return pipe->scratch + (pipe->stride >> 1);
+}
 
 /* On a slant, the flux being stored cannot replace the oldest, which is still being read. */
 static int flux_depth(int dy, int dx, int order) {
@@ -42,153 +43,192 @@ static bool describe_gain(const uint8_t *record, int planes, rcm_traits *traits)
            context <= 1;
 }
 
-static int wrap(int y, int depth) {
-    return (int)((unsigned)y % (unsigned)depth);
+static bool prepare_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup) {
+    const uint8_t *record = step->record;
+    const int order = record[RCM_GAIN_ORDER];
+    rcm_gain_state *state = step->state;
+    state->dy = record[RCM_GAIN_DY];
+    state->dx = (int8_t)record[RCM_GAIN_DX];
+    state->flux_depth = flux_depth(state->dy, state->dx, order);
+    state->left = rcm_max(-order * state->dx, 0);
+    state->width = pipe->width - order * rcm_abs(state->dx);
+    state->below = order * state->dy;
+    state->reads = record[RCM_GAIN_READS];
+    state->filters = record[RCM_GAIN_FILTERS];
+    state->activity.weights = state->weights;
+    state->activity.planes = rcm_count_planes(state->reads);
+    state->activity.order = state->exchange.order = order;
+    state->smoothing.activity = pipe->scratch;
+    state->smoothing.spread = record[RCM_GAIN_SPREAD];
+    state->exchange.bins = bins_of(pipe);
+    state->exchange.across = !state->dy;
+    rcm_settle_gain(pipe, step, setup);
+    return state->width > 0;
 }
 
-/* Activity at the middle of the differences in row y, from the leftmost on. */
-static uint8_t *context_at(const rcm_pipe *pipe, const gain_shape *shape, int y) {
-    return rcm_context_row(pipe, y + shape->order * shape->dy / 2) + shape->left +
-           shape->order * shape->dx / 2;
+/* On a small core, what follows costs as much a row as the kernels do for a hundred samples. */
+
+RCM_INLINE unsigned wrap(int y, int depth) {
+    return (unsigned)y % (unsigned)depth;
 }
 
-/* From a sample in row y to the later taps of its difference. */
-static void find_steps(const rcm_pipe *pipe, const gain_shape *shape, int y, ptrdiff_t steps[2]) {
-    const int slot = wrap(y, pipe->depth);
-    for (int tap = 1; tap <= shape->order; tap++) {
-        const int down =
-            tap * shape->dy - (slot + tap * shape->dy >= pipe->depth ? pipe->depth : 0);
-        steps[tap - 1] = steps[1] = (ptrdiff_t)down * (pipe->stride / 2) + tap * shape->dx;
+RCM_INLINE int16_t *samples_at(const rcm_pipe *pipe, uint8_t *ring, int depth, int y) {
+    return (int16_t *)(void *)(ring + (ptrdiff_t)wrap(y, depth) * pipe->stride);
+}
+
+RCM_INLINE int16_t *luma_at(const rcm_pipe *pipe, int y) {
+    return samples_at(pipe, pipe->rings, pipe->depth, y);
+}
+
+RCM_INLINE ptrdiff_t plane_samples(const rcm_pipe *pipe) {
+    return (ptrdiff_t)pipe->depth * (pipe->stride >> 1);
+}
+
+/* The column in the middle of a row's leftmost difference. */
+static int middle_column(const rcm_gain_state *state) {
+    return state->left + state->activity.order * state->dx / 2;
+}
+
+static uint8_t *context_at(const rcm_pipe *pipe, const rcm_gain_state *state, int y) {
+    return rcm_context_row(pipe, y + (state->below >> 1)) + middle_column(state);
+}
+
+static void measure_activity(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
+    rcm_activity *from = &state->activity;
+    const int16_t *row = luma_at(pipe, y);
+    from->steps[0] = from->steps[1] = luma_at(pipe, y + state->dy) - row + state->dx;
+    if (from->order == 2) {
+        from->steps[1] = luma_at(pipe, y + state->below) - row + 2 * state->dx;
     }
-}
-
-static void measure_activity(const rcm_pipe *pipe, const rcm_step *step, const gain_shape *shape,
-                             int y) {
-    const rcm_gain_state *state = step->state;
-    rcm_activity from;
-    from.planes = 0;
-    const int16_t *first = (int16_t *)rcm_row(pipe, 0, y) + shape->left;
-    for (int reads = step->record[RCM_GAIN_READS], plane = 0; reads; reads >>= 1, plane++) {
+    const int16_t **first = from->first;
+    for (int reads = state->reads;; row += plane_samples(pipe)) {
         if (reads & 1) {
-            from.first[from.planes++] = first + (ptrdiff_t)plane * pipe->depth * (pipe->stride / 2);
+            *first++ = row + state->left;
+        }
+        if (!(reads >>= 1)) {
+            break;
         }
     }
-    find_steps(pipe, shape, y, from.steps);
-    from.order = shape->order;
-    from.weights = state->weights;
-    from.brightness = state->follows_brightness ? state->brightness : NULL;
-    from.luma = (int16_t *)rcm_row(pipe, 0, y + shape->order * shape->dy / 2) + shape->left +
-                shape->order * shape->dx / 2;
-    from.context = step->record[RCM_GAIN_CONTEXT] ? context_at(pipe, shape, y) : NULL;
-    from.context_factors = state->context_factors;
-    pipe->kernels->gain_activity(pipe->scratch, &from, shape->width);
+    if (from->brightness) {
+        from->luma = luma_at(pipe, y + (state->below >> 1)) + middle_column(state);
+    }
+    if (from->context_factors) {
+        from->context = context_at(pipe, state, y);
+    }
+    pipe->kernels->gain_activity(pipe->scratch, from, state->width);
+}
+
+/* A vector kernel runs on over context that this stage has no difference for. */
+RCM_OUT_OF_LINE void smooth_with_context(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
+    uint8_t spared[RCM_VECTOR], *context = context_at(pipe, state, y);
+    memcpy(spared, context + state->width, sizeof spared);
+    state->smoothing.context = context;
+    pipe->kernels->gain_smooth(bins_of(pipe) + state->left, &state->smoothing, state->width);
+    state->smoothing.context = NULL;
+    memcpy(context + state->width, spared, sizeof spared);
 }
 
 /* Takes in the activity of row y + spread, and gives the bins of row y, if that is in the frame. */
-static void find_bins(const rcm_pipe *pipe, const rcm_step *step, const gain_shape *shape, int y,
-                      uint8_t *bins) {
-    const int spread = shape->spread, half_stride = pipe->stride / 2;
-    uint8_t *activity = pipe->scratch;
-    if (y + spread < shape->height) {
-        measure_activity(pipe, step, shape, y + spread);
+static void find_bins(const rcm_pipe *pipe, const rcm_step *step, int y) {
+    rcm_gain_state *state = step->state;
+    rcm_smoothing *from = &state->smoothing;
+    const int spread = from->spread;
+    if (y + spread + state->below < pipe->rows) {
+        measure_activity(pipe, state, y + spread);
     } else {
-        memset(activity, 0, (size_t)shape->width);
+        memset(pipe->scratch, 0, (size_t)state->width);
     }
-    for (int n = 0; n < spread; n++) {
-        activity[-1 - n] = activity[shape->width + n] = 0;
-    }
-    const rcm_smoothing from = {
-        .activity = activity,
-        .oldest = step->rows + wrap(y + spread, 2 * spread) * half_stride,
-        .middle = step->rows + wrap(y + 2 * spread, 2 * spread) * half_stride,
-        .context = y >= 0 && step->record[RCM_GAIN_CONTEXT] ? context_at(pipe, shape, y) : NULL,
-        .spread = spread,
-        .rate = ((const rcm_gain_state *)step->state)->rate};
-    /* A vector kernel runs on over context that this stage has no difference for. */
-    uint8_t spared[RCM_VECTOR];
-    if (from.context) {
-        memcpy(spared, from.context + shape->width, sizeof spared);
-    }
-    pipe->kernels->gain_smooth(bins + shape->left, &from, shape->width);
-    if (from.context) {
-        memcpy(from.context + shape->width, spared, sizeof spared);
+    memset(pipe->scratch - SPREAD_ROOM, 0, SPREAD_ROOM);
+    memset(pipe->scratch + state->width, 0, SPREAD_ROOM);
+    from->oldest = step->rows + (ptrdiff_t)wrap(y + spread, 2 * spread) * (pipe->stride >> 1);
+    from->middle = step->rows + (ptrdiff_t)wrap(y + 2 * spread, 2 * spread) * (pipe->stride >> 1);
+    if (state->activity.context_factors && y >= 0) {
+        smooth_with_context(pipe, state, y);
+    } else {
+        pipe->kernels->gain_smooth(bins_of(pipe) + state->left, from, state->width);
     }
 }
 
-static void exchange_planes(const rcm_pipe *pipe, const rcm_step *step, const gain_shape *shape,
-                            int y, const uint8_t *bins) {
-    const int depth = flux_depth(shape->dy, shape->dx, shape->order);
-    const ptrdiff_t row_samples = pipe->stride / 2;
-    int16_t *ring =
-        rcm_nth_row(pipe, depth ? step->rows : pipe->scratch, depth ? shape->spread : 1);
-    ptrdiff_t steps[2], places[3]; /* of this row's flux and of the older, in the ring */
-    find_steps(pipe, shape, y, steps);
-    for (int tap = 0; tap <= shape->order; tap++) {
-        const int slot = depth ? wrap(y + depth - tap * shape->dy, depth) : 0;
-        places[tap] = places[2] = slot * row_samples - tap * shape->dx;
-    }
+static void aim_exchange(const rcm_pipe *pipe, const rcm_step *step, int y) {
+    rcm_gain_state *state = step->state;
+    rcm_exchange *at = &state->exchange;
+    const int depth = state->flux_depth, dx = state->dx;
+    at->row = luma_at(pipe, y);
+    at->gains = state->filtered;
     if (!depth) {
-        memset(ring + places[2], 0, (size_t)-places[2] * sizeof *ring);
-    }
-    rcm_exchange at;
-    at.row = rcm_row(pipe, 0, y);
-    at.bins = bins;
-    at.gains = ((const rcm_gain_state *)step->state)->filtered;
-    at.order = shape->order;
-    at.across = !depth;
-    for (int filters = step->record[RCM_GAIN_FILTERS];; at.row += pipe->depth * row_samples) {
-        if (filters & 1) {
-            at.flux = ring + places[0];
-            for (int tap = 0; tap < 2; tap++) {
-                at.taps[tap] = at.row + steps[tap];
-                at.older[tap] = ring + places[tap + 1];
-            }
-            pipe->kernels->gain_exchange(&at, pipe->width);
-            at.gains++;
-            ring += depth * row_samples;
+        int16_t *flux = at->flux = rcm_nth_row(pipe, pipe->scratch, 1);
+        at->taps[0] = at->row + dx, at->taps[1] = at->row + at->order * dx;
+        at->older[0] = flux - dx, at->older[1] = flux - at->order * dx;
+        for (int x = 1; x <= at->order * dx; x += 2) { /* margins hold an even number */
+            memset(flux - x - 1, 0, 2 * sizeof *flux);
         }
-        if (!(filters >>= 1)) {
+        return;
+    }
+    uint8_t *ring = rcm_nth_row(pipe, step->rows, state->smoothing.spread);
+    at->flux = samples_at(pipe, ring, depth, y);
+    at->taps[0] = at->taps[1] = luma_at(pipe, y + state->dy) + dx;
+    at->older[0] = at->older[1] = samples_at(pipe, ring, depth, y + depth - state->dy) - dx;
+    if (at->order == 2) {
+        at->taps[1] = luma_at(pipe, y + state->below) + 2 * dx;
+        at->older[1] = samples_at(pipe, ring, depth, y + depth - state->below) - 2 * dx;
+    }
+}
+
+static void exchange_planes(const rcm_pipe *pipe, rcm_gain_state *state) {
+    rcm_exchange *at = &state->exchange;
+    for (int filters = state->filters;;) {
+        if (filters & 1) {
+            pipe->kernels->gain_exchange(at, pipe->width);
+        }
+        if (filters == 1) {
             return;
         }
+        if (filters & 1) {
+            const ptrdiff_t ring = (ptrdiff_t)state->flux_depth * (pipe->stride >> 1);
+            at->flux += ring, at->older[0] += ring, at->older[1] += ring;
+            at->gains++;
+        }
+        const ptrdiff_t plane = plane_samples(pipe);
+        at->row += plane, at->taps[0] += plane, at->taps[1] += plane;
+        filters >>= 1;
+    }
+}
+
+RCM_OUT_OF_LINE void clear_rows(const rcm_pipe *pipe, const rcm_step *step) {
+    const rcm_gain_state *state = step->state;
+    const int rows = state->smoothing.spread + rcm_count_planes(state->filters) * state->flux_depth;
+    memset(step->rows - pipe->margin, 0, (size_t)rows * (size_t)pipe->stride);
+}
+
+/* Columns from `start` to `end`; there are seldom enough to be worth a call of memset. */
+RCM_INLINE void mark_no_bins(volatile uint8_t *bins, int start, int end) {
+    for (int x = start; x < end; x++) {
+        bins[x] = RCM_NO_BIN;
     }
 }
 
 static void run_gain(const rcm_pipe *pipe, const rcm_step *step, int y) {
-    const uint8_t *record = step->record;
-    gain_shape shape = {record[RCM_GAIN_DY],
-                        (int8_t)record[RCM_GAIN_DX],
-                        record[RCM_GAIN_ORDER],
-                        record[RCM_GAIN_SPREAD],
-                        0,
-                        0,
-                        0};
-    shape.left = rcm_max(-shape.order * shape.dx, 0);
-    shape.width = pipe->width - shape.order * rcm_abs(shape.dx);
-    shape.height = pipe->rows - shape.order * shape.dy;
-    if (shape.width <= 0 || shape.height <= 0) {
+    rcm_gain_state *state = step->state;
+    if (state->below >= pipe->rows) {
         return;
     }
-    uint8_t *bins = pipe->scratch + pipe->stride / 2;
     if (y == 0) {
-        const int rows = shape.spread + rcm_count_planes(record[RCM_GAIN_FILTERS]) *
-                                            flux_depth(shape.dy, shape.dx, shape.order);
-        memset(step->rows - pipe->margin, 0, (size_t)rows * (size_t)pipe->stride);
-        for (int above = -shape.spread; above < 0; above++) {
-            find_bins(pipe, step, &shape, above, bins);
-        }
+        clear_rows(pipe, step);
     }
-    int end = 0;
-    if (y < shape.height) {
-        find_bins(pipe, step, &shape, y, bins);
-        end = shape.left + shape.width;
-        for (int x = 0; x < shape.left; x++) {
-            bins[x] = RCM_NO_BIN;
+    const int padded_width = (pipe->stride >> 1) - pipe->margin;
+    if (y + state->below < pipe->rows) {
+        for (int row = y ? y : -state->smoothing.spread; row <= y; row++) {
+            find_bins(pipe, step, row);
         }
+        mark_no_bins(bins_of(pipe), 0, state->left);
+        mark_no_bins(bins_of(pipe), state->left + state->width, padded_width);
+    } else {
+        memset(bins_of(pipe), RCM_NO_BIN, (size_t)padded_width);
     }
-    memset(bins + end, RCM_NO_BIN, (size_t)(pipe->stride / 2 - pipe->margin - end));
-    exchange_planes(pipe, step, &shape, y, bins);
+    aim_exchange(pipe, step, y);
+    exchange_planes(pipe, state);
 }
 
-const rcm_stage_class rcm_gain_class = {describe_gain, NULL, rcm_settle_gain, run_gain};
+const rcm_stage_class rcm_gain_class = {describe_gain, NULL, prepare_gain, run_gain};
 
 #endif

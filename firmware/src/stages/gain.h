@@ -15,14 +15,18 @@ enum {
 };
 
 typedef struct {
-    const uint8_t *context_factors;
+    /* The kernels' arguments. Only their rows change within a frame. */
+    rcm_activity activity;
+    rcm_smoothing smoothing;
+    rcm_exchange exchange;
+    int dy, dx, flux_depth;
+    int left, width, below; /* of the differences inside the frame, and the rows that they span */
+    int reads, filters;
     int16_t weights[RCM_MAX_PLANES]; /* of the planes read, in turn */
     uint8_t brightness[RCM_GAIN_BINS];
-    uint8_t rate;
-    bool follows_brightness;
     rcm_plane_gains filtered[]; /* of the planes filtered, in turn */
 } rcm_gain_state;
 
-bool rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup);
+void rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup);
 
 #endif

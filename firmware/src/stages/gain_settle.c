@@ -23,17 +23,19 @@ static void scale_gains(int16_t *gains, const uint8_t *table, int32_t amplitude,
 static void settle_brightness(rcm_gain_state *state, const int16_t *scales) {
     static const uint8_t knots[4] = {0, 2, 7, 15};
     const int32_t values[4] = {scales[0], 0, scales[1], scales[2]};
-    state->follows_brightness = false;
+    state->activity.brightness = NULL;
     for (int bin = 0, knot = 0; bin < RCM_GAIN_BINS; bin++) {
         knot += bin > knots[knot + 1];
         const int32_t weight = ((bin - knots[knot]) << 8) / (knots[knot + 1] - knots[knot]);
         const int32_t logarithm = rcm_mix(values[knot], values[knot + 1], weight);
         state->brightness[bin] = rcm_clamp_byte(rcm_exp2(logarithm + 5 * RCM_OCTAVE));
-        state->follows_brightness |= state->brightness[bin] != RCM_UNIT_FACTOR;
+        if (state->brightness[bin] != RCM_UNIT_FACTOR) {
+            state->activity.brightness = state->brightness;
+        }
     }
 }
 
-bool rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup) {
+void rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup) {
     const rcm_steering *steering = setup->steering;
     const rcm_bracket around = rcm_rungs_around(pipe, steering->ladder, steering->level);
     const uint8_t *table = rcm_rung_tables(pipe, rcm_nearer(around), setup->number);
@@ -60,10 +62,9 @@ bool rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage
     }
     settle_brightness(state, shared + 1);
     if (step->record[RCM_GAIN_CONTEXT]) {
-        state->context_factors = table;
-        state->rate = (uint8_t)rcm_min(rcm_exp2(shared[4] + 6 * RCM_OCTAVE), RCM_FULL_RATE);
+        state->activity.context_factors = table;
+        state->smoothing.rate = rcm_min(rcm_exp2(shared[4] + 6 * RCM_OCTAVE), RCM_FULL_RATE);
     }
-    return true;
 }
 
 #endif

@@ -17,11 +17,11 @@ static inline uint32_t rcm_correction_count(rcm_lookup_shape shape) {
 }
 
 static inline bool rcm_luma_or_chroma(int mask, int planes) {
-    return mask == 1 || (planes == RCM_COLOUR_PLANES && mask && !(mask & ~6));
+    return mask == 1 || (RCM_MAX_PLANES > 1 && planes == RCM_COLOUR_PLANES && mask && !(mask & ~6));
 }
 
 static inline int32_t rcm_level_of(const rcm_steering *steering, int mask) {
-    return mask == 1 ? steering->luma : steering->chroma;
+    return RCM_MAX_PLANES == 1 || mask == 1 ? steering->luma : steering->chroma;
 }
 
 bool rcm_valid_compander(const uint8_t *tables, int last_bin);

@@ -91,8 +91,8 @@ static void filter_ring(const rcm_pipe *pipe, const rcm_lookup *lookup, offset a
 
 static void run_triple(const rcm_pipe *pipe, const rcm_step *step, int y) {
     int used = 0;
-    for (int plane = 0; plane < pipe->planes; plane++) {
-        const int copies = (step->record[RCM_FIELD_PLANES] >> plane & 1)
+    for (int plane = 0; plane < rcm_planes(pipe); plane++) {
+        const int copies = (RCM_MAX_PLANES == 1 || step->record[RCM_FIELD_PLANES] >> plane & 1)
                            << (RCM_WITH_PAPER && step->forked >> plane & 1);
         for (int twin = 0; twin < copies; twin++) {
             const offset along = offset_of(step->record, twin);

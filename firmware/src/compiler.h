@@ -1,0 +1,35 @@
+/* Hints that keep the inner loops in shape, under -Os too. Other compilers do without them. */
+#ifndef RCM_COMPILER_H
+#define RCM_COMPILER_H
+
+#ifdef __GNUC__
+#define RCM_INLINE static inline __attribute__((always_inline, unused))
+#define RCM_OUT_OF_LINE static __attribute__((noinline))
+#else
+#define RCM_INLINE static inline
+#define RCM_OUT_OF_LINE static
+#endif
+
+#if defined(__arm__) || defined(__aarch64__)
+#if defined(__clang__)
+#define RCM_UNROLL _Pragma("unroll")
+#elif defined(__GNUC__) && __GNUC__ >= 8
+#define RCM_UNROLL _Pragma("GCC unroll 4")
+#endif
+#endif
+#ifndef RCM_UNROLL
+#define RCM_UNROLL
+#endif
+
+/* Steps a pointer. Hiding the result keeps gcc from trading a free post-increment for additions. */
+#if defined(__arm__) && defined(__GNUC__)
+#define RCM_ADVANCE(pointer, by)                                                                   \
+    do {                                                                                           \
+        (pointer) += (by);                                                                         \
+        __asm__("" : "+r"(pointer));                                                               \
+    } while (0)
+#else
+#define RCM_ADVANCE(pointer, by) ((pointer) += (by))
+#endif
+
+#endif
