@@ -57,7 +57,7 @@ def test_a_signal_leaves_no_partial_file(number):
     assert os.listdir() == []
 
 
-@pytest.mark.parametrize("output", ["out.png", "out.jpg", "out.tiff"])
+@pytest.mark.parametrize("output", ["out.png", "out.jpg", "out.tiff", "out.bmp"])
 def test_running_out_of_space_keeps_the_old_file(noisy, output):
     Path(output).write_bytes(b"old")
     result = subprocess.run(

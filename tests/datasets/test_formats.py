@@ -19,7 +19,7 @@ def as_rgba(pixels):
 @pytest.mark.parametrize("name", ["pngsuite", "tiff", "exif-orientation"])
 def test_every_file_is_denoised(data, tmp_path, name):
     sources = list_pictures(data / "formats" / name)
-    run_rcm("denoise", data / "formats" / name, "-o", tmp_path).ok()
+    run_rcm("denoise", data / "formats" / name, "-o", tmp_path, "--sigma", 5).ok()
     assert [path.name for path in list_pictures(tmp_path)] == [path.name for path in sources]
     for source in sources:
         for before, after in zip(
@@ -31,7 +31,7 @@ def test_every_file_is_denoised(data, tmp_path, name):
             )
             assert after.metadata.exif == before.metadata.exif, source.name
             assert after.metadata.dpi == pytest.approx(before.metadata.dpi), source.name
-            assert psnr(after.pixels, before.pixels) > 20, source.name
+            assert psnr(after.pixels, before.pixels) > 30, source.name
             if before.has_alpha:
                 np.testing.assert_array_equal(after.pixels[..., -1], before.pixels[..., -1])
 

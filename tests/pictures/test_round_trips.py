@@ -41,6 +41,15 @@ def test_pillow_reads_the_same_pixels(tmp_path, suffix, channels):
     np.testing.assert_array_equal(read_picture(tmp_path / f"a{suffix}").pixels, pixels)
 
 
+@pytest.mark.parametrize("shape", [(1, 1, 3), (9, 17, 3), (9, 17)])
+def test_jpeg_is_coded_as_pillow_codes_it(tmp_path, shape):
+    pixels = random_pixels(shape)[::-1]
+    write_picture(tmp_path / "a.jpg", pixels)
+    Image.fromarray(pixels).save(tmp_path / "b.jpg", quality=95, subsampling="4:4:4")
+    with Image.open(tmp_path / "b.jpg") as image:
+        np.testing.assert_array_equal(read_picture(tmp_path / "a.jpg").pixels, image)
+
+
 def test_byte_swapped_samples_are_written_by_value(tmp_path):
     pixels = random_pixels((4, 5, 1), np.uint16)
     write_picture(tmp_path / "a.png", pixels.astype(">u2"))

@@ -46,7 +46,9 @@ def test_tables_know_only_the_model():
 
 def test_only_commands_import_commands():
     users = {path for path, name in imports_of("tools", "rcm") if within(name, "rcm.cli")}
-    assert {path for path in users if not path.startswith("tools/cli/")} == {"tools/__main__.py"}
+    # A study is a script that reproduces published figures, and may run commands as a user does.
+    others = {path for path in users if not re.match(r"tools/(cli|.*/study)/", path)}
+    assert others == {"tools/__main__.py"}
 
 
 def test_extensions_do_not_import_the_tools():

@@ -89,7 +89,7 @@ def test_padding_is_kept_and_changes_nothing(name, planes):
     output = denoise(padded.tobytes(), name, "--stride", planes[0][2], "--sigma", 9).ok().stdout
     result = np.frombuffer(output, np.uint8)
     assert result[used].tobytes() == denoise(padded[used].tobytes(), name, "--sigma", 9).stdout
-    assert result[used].std() < padded[used].std()
+    assert np.mean(result[used] != padded[used]) > 0.5
     np.testing.assert_array_equal(result[~used], padded[~used])
 
 

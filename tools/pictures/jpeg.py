@@ -65,6 +65,16 @@ def _standard_coding(quality: int) -> JpegCoding:
     return _coding(JpegImagePlugin.JpegImageFile(sample))
 
 
+def _as_rgbx(pixels: np.ndarray) -> Image.Image:
+    """Pillow uses four bytes a pixel in place; its own copy costs nearly as much as coding."""
+    height, width = pixels.shape[:2]
+    samples = np.ascontiguousarray(pixels).reshape(-1)
+    words = np.empty(height * width, np.uint32)
+    words[:-1] = np.ndarray(len(words) - 1, np.uint32, samples, strides=(3,))
+    words[-1:].view(np.uint8)[:3] = samples[-3:]  # the last pixel has no fourth byte to read
+    return Image.frombuffer("RGBX", (width, height), words, "raw", "RGBX", 0, 1)
+
+
 def write(path: Path, pages: Sequence[Picture]) -> None:
     pixels, metadata = pages[0].pixels, pages[0].metadata
     if max(pixels.shape[:2]) > MAX_SIDE:
@@ -73,7 +83,8 @@ def write(path: Path, pages: Sequence[Picture]) -> None:
         raise RcmError("its EXIF or XMP data is too long for JPEG; use .png or .tiff")
     standard = _standard_coding(LOWEST_QUALITY)
     source = metadata.jpeg_coding or standard
-    Image.fromarray(pixels).save(
+    pillow.save(
+        Image.fromarray(pixels) if pixels.ndim == 2 else _as_rgbx(pixels),
         path,
         "JPEG",
         qtables=[

@@ -1,5 +1,6 @@
 """Reading and writing through Pillow: WebP, BMP, GIF, animations, and the basis of JPEG."""
 
+import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -84,6 +85,13 @@ def decode(image: Image.Image) -> Picture:
     return Picture(np.asarray(image if image.mode == mode else image.convert(mode)), metadata)
 
 
+def save(image: Image.Image, path: Path, format: str, **options: Any) -> None:
+    """Codes in memory first: writing to a file, Pillow overlooks a last write that falls short."""
+    coded = io.BytesIO()
+    image.save(coded, format, **options)
+    path.write_bytes(coded.getbuffer())
+
+
 def _animation_options(frames: Sequence[Picture]) -> dict[str, Any]:
     return {
         "save_all": len(frames) > 1,
@@ -95,7 +103,8 @@ def _animation_options(frames: Sequence[Picture]) -> dict[str, Any]:
 
 def write_animated_png(path: Path, frames: Sequence[Picture]) -> None:
     metadata = frames[0].metadata
-    Image.fromarray(frames[0].pixels).save(
+    save(
+        Image.fromarray(frames[0].pixels),
         path,
         "PNG",
         exif=metadata.exif,
@@ -109,7 +118,8 @@ def write_webp(path: Path, frames: Sequence[Picture]) -> None:
     pixels, metadata = frames[0].pixels, frames[0].metadata
     if max(pixels.shape[:2]) > WEBP_MAX_SIDE:
         raise RcmError(f"WebP holds at most {WEBP_MAX_SIDE} pixels a side; use .png or .tiff")
-    Image.fromarray(pixels).save(
+    save(
+        Image.fromarray(pixels),
         path,
         "WEBP",
         lossless=True,
@@ -125,4 +135,4 @@ def write_webp(path: Path, frames: Sequence[Picture]) -> None:
 
 
 def write_bmp(path: Path, pages: Sequence[Picture]) -> None:
-    Image.fromarray(pages[0].pixels).save(path, "BMP", dpi=pages[0].metadata.dpi or (0, 0))
+    save(Image.fromarray(pages[0].pixels), path, "BMP", dpi=pages[0].metadata.dpi or (0, 0))

@@ -4,7 +4,6 @@ import logging
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from logging.handlers import BufferingHandler
 from pathlib import Path
 
 from rcm.model.errors import RcmError
@@ -55,7 +54,7 @@ def read_pages(path: Path | str) -> list[Picture]:
     except Exception as error:  # decoders raise errors of every type on damaged files
         raise RcmError(f"cannot read {path}: {_cause(error)}") from error
     notices = [notice for page in pages for notice in page.notices]
-    notices += [f"it may be damaged ({record.getMessage()})" for record in complaints[:1]]
+    notices += [f"it may be damaged ({complaint})" for complaint in complaints[:1]]
     for page in pages:
         page.notices.clear()
     pages[0].notices.extend(f"{path}: {notice}" for notice in dict.fromkeys(notices))
@@ -89,17 +88,25 @@ def _cause(error: Exception) -> str:
     return f"it is damaged or unusual ({detail}); copy or export it again"
 
 
+class _ErrorList(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__(logging.ERROR)
+        self.messages: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.messages.append(record.getMessage())
+
+
 @contextmanager
-def _decoder_complaints() -> Iterator[list[logging.LogRecord]]:
+def _decoder_complaints() -> Iterator[list[str]]:
     """Collects tifffile's errors, which can mean lost pages, and quiets remarks on metadata."""
-    errors, quiet = BufferingHandler(capacity=1 << 30), logging.NullHandler()
-    errors.setLevel(logging.ERROR)
+    errors, quiet = _ErrorList(), logging.NullHandler()
     handlers = {"tifffile": errors, "imagecodecs": quiet, "PIL": quiet}
     for name, handler in handlers.items():
         logging.getLogger(name).addHandler(handler)
     try:
         with warnings.catch_warnings(action="ignore"):
-            yield errors.buffer
+            yield errors.messages
     finally:
         for name, handler in handlers.items():
             logging.getLogger(name).removeHandler(handler)

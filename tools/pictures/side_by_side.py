@@ -1,7 +1,7 @@
 """A picture before and after denoising, for people to look at."""
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image
 
 from rcm.pictures import exif
 from rcm.pictures.picture import Metadata, Picture
@@ -14,6 +14,8 @@ def before_after(
     before: np.ndarray, after: np.ndarray, metadata: Metadata | None = None
 ) -> np.ndarray:
     """Both at full size, upright and labelled below, as 8-bit RGB."""
+    from PIL import ImageDraw, ImageFont
+
     panels = [
         Image.fromarray(
             exif.upright(to_8_bits(Picture(pixels).colour), (metadata or Metadata()).exif)

@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from rcm.model.errors import RcmError, UsageError
+from rcm.model.formats import FORMATS
 from rcm.pictures import check_size
 from rcm.video.formats import VIDEO_FORMATS, FrameLayout, format_name
 from rcm.video.streams import STANDARD_STREAM
@@ -63,6 +64,7 @@ def check_depth(layout: FrameLayout, frame: bytearray) -> None:
 def _alternatives(given: FrameLayout, length: int) -> Iterator[str]:
     """Layouts that fit: those that make the file one frame first, then those that make more."""
     strides = range(given.line_bytes, given.line_bytes + 1025)
+    names = sorted(VIDEO_FORMATS, key=lambda name: FORMATS[name].is_yuv != given.form.is_yuv)
     groups = [
         [
             (f"--stride {stride}", replace(given, stride=stride))
@@ -72,7 +74,7 @@ def _alternatives(given: FrameLayout, length: int) -> Iterator[str]:
             (f"--size {width}x{height}", FrameLayout(given.format, width, height))
             for width, height in reversed(COMMON_SIZES)
         ],
-        [(f"--format {name}", replace(given, format=name, stride=None)) for name in VIDEO_FORMATS],
+        [(f"--format {name}", replace(given, format=name, stride=None)) for name in names],
     ]
     near = 2 * length // replace(given, height=2).frame_bytes
     one_tall_frame = [
