@@ -22,6 +22,8 @@ from rcm.training.shelf import Shelf
 
 AnyStage = TypeVar("AnyStage", bound=Stage)
 
+ERROR_FLOOR = 4  # keeps clean pictures from outweighing all the others
+
 # A sample is an array of (layer, plane, row, column), with these layers.
 ESTIMATE, TWIN, TARGET, RGB_TARGET = range(4)
 
@@ -59,7 +61,7 @@ class Cascade:
             noises.append(np.square(noisy.astype(np.float32) - target).mean(dtype=float))
             sizes.append(sample[0, 0].size)
         # A picture's score is in dB, so an error counts for more where there is less noise.
-        weights = 1 / (np.array(noises) + 1)
+        weights = 1 / (np.array(noises) + ERROR_FLOOR)
         self._weights = weights / weights.mean()
         self._total_weight = self._weights @ sizes
         self._squared_errors = self._weights @ errors / self._total_weight

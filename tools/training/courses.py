@@ -30,13 +30,13 @@ def source_course(
     photographs: Photographs, sources: Mapping[float, NoiseSource], seed: int
 ) -> Course:
     """A sigma ladder, from any noise source for each sigma."""
-    by_level = sorted({level_of(sigma): source for sigma, source in sources.items()}.items())
+    sigmas = sorted({level_of(sigma): sigma for sigma in sources}.values())  # one a level
     return Course(
         Noise.SIGMA,
         {
             layout: [
-                synthetic_lesson(photographs, layout, source, seed, level)
-                for level, source in by_level
+                synthetic_lesson(photographs, layout, sources[sigma], seed, sigma)
+                for sigma in sigmas
             ]
             for layout in photographs.layouts
         },

@@ -19,7 +19,7 @@ Pair = tuple[Array, Array]  # a noisy uint8 picture and its target, HxW or HxWx3
 Pairs = Callable[[], Iterator[Pair]]  # gives the same pairs each time
 
 MEASURED_CROPS = 24
-MIN_LEVEL_STEP = OCTAVE // 8
+QUIETEST_SIGMA, MIN_LEVEL_STEP = 1.0, OCTAVE // 8
 MIN_CROPS_A_RUNG = 16
 
 
@@ -29,10 +29,11 @@ class Lesson:
     pairs: Pairs
     held_out: Pairs
     iso: int = 0
+    given_sigma: float = 0.0
 
     @property
     def sigma(self) -> float:
-        return 2 ** (self.level / OCTAVE)
+        return self.given_sigma or 2 ** (self.level / OCTAVE)
 
 
 def level_of(sigma: float) -> int:
@@ -45,26 +46,27 @@ def noisy_pairs(shelf: Shelf, layout: Layout, source: NoiseSource, *seed: int) -
 
 
 def synthetic_lesson(
-    photographs: Photographs, layout: Layout, source: NoiseSource, seed: int, level: int
+    photographs: Photographs, layout: Layout, source: NoiseSource, seed: int, sigma: float = 0.0
 ) -> Lesson:
     return Lesson(
-        level,
+        level_of(sigma),
         partial(noisy_pairs, photographs.crops, layout, source, seed, 0),
         partial(noisy_pairs, photographs.held_out, layout, source, seed, 1),
+        given_sigma=sigma,
     )
 
 
 def iso_lessons(
     photographs: Photographs, layout: Layout, sources: dict[int, NoiseSource], seed: int
 ) -> list[Lesson]:
-    """Each takes the level that its noise measures as, so the ladder serves blind use too."""
+    """A level is the typical root-mean-square error, as blind use and a given sigma mean it."""
     lessons: list[Lesson] = []
     for iso, source in sorted(sources.items()):
-        lesson = synthetic_lesson(photographs, layout, source, seed, 0)
-        measured = (measured_level(noisy) for noisy, _ in islice(lesson.pairs(), MEASURED_CROPS))
-        levels = [level for level in measured if level is not None]
+        lesson = synthetic_lesson(photographs, layout, source, seed)
+        pairs = islice(lesson.pairs(), MEASURED_CROPS)
+        errors = [np.mean((noisy.astype(np.float32) - target) ** 2) for noisy, target in pairs]
         # The engines pass a frame through untouched at half a level of noise or less.
-        level = max(int(np.median(levels or [0])), -OCTAVE + MIN_LEVEL_STEP)
+        level = level_of(max(float(np.sqrt(np.median(errors))), QUIETEST_SIGMA))
         if lessons:
             level = max(level, lessons[-1].level + MIN_LEVEL_STEP)
         lessons.append(replace(lesson, level=level, iso=iso))

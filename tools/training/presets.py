@@ -19,8 +19,8 @@ from rcm.training.photographs import from_folder, gather
 from rcm.training.progress import Progress
 from rcm.training.shelf import Shelf
 
-SEED, MEGAPIXELS, SHOTS = 0, 16, 1500
-WHITE_SIGMAS = (2, 3, 5, 8, 11, 15, 25, 35, 50, 75)
+SEED, MEGAPIXELS, SHOTS = 0, 12, 1400
+WHITE_SIGMAS = (3, 4.5, 7, 10, 15, 25, 35, 50)
 CAMERA_SIGMAS = (0.6, 1.1, 2, 3.5, 6, 10, 17, 29)
 LAYOUTS = (Layout.GRAY, Layout.COLOUR)
 
@@ -29,13 +29,11 @@ def _picture(planes: Array) -> Array:
     return planes[0] if len(planes) == 1 else np.moveaxis(planes, 0, -1)
 
 
-def camera_lessons(
-    photographs: Shelf, shots: int, progress: Progress
-) -> dict[Layout, list[Lesson]]:
+def camera_lessons(photographs: Shelf, progress: Progress) -> dict[Layout, list[Lesson]]:
     """Any camera's pictures, and clean ones, each at the rung that the estimator sends it to."""
     rng = np.random.default_rng(SEED)
     measured = {layout: MeasuredPairs() for layout in LAYOUTS}
-    for number in progress.each(range(shots), "camera noise"):
+    for number in progress.each(range(SHOTS), "camera noise"):
         photograph = photographs[number % len(photographs)]
         for layout, shot in blind_shots([photograph], rng, white_share=0).items():
             estimator = shipped_estimator(layout)
@@ -47,14 +45,14 @@ def camera_lessons(
     return {key: measured_lessons(each, MeasuredPairs(), levels) for key, each in measured.items()}
 
 
-def rebuild(photographs: Path, presets: Path, effort: float, progress: Progress) -> None:
+def rebuild(photographs: Path, presets: Path, progress: Progress) -> None:
     for name in DESIGNS:
         check_destination(presets / name)
     loaders = from_folder(photographs)
-    crops = gather(loaders, MEGAPIXELS * effort, SEED, progress)
+    crops = gather(loaders, MEGAPIXELS, SEED, progress)
     white = sigma_course(crops, WHITE_SIGMAS, SEED).lessons
     whole = Shelf(views[0] for load in loaders if (views := load()).ndim == 4)
-    camera = camera_lessons(whole, round(SHOTS * effort), progress)
+    camera = camera_lessons(whole, progress)
     for name in DESIGNS:
         programs = [
             count_program(name, key, {Noise.SIGMA: white[key], Noise.CAMERA: camera[key]}, progress)
@@ -68,4 +66,4 @@ if __name__ == "__main__":
     parser.add_argument("photographs", type=Path, help="a folder of clean colour photographs")
     parser.add_argument("presets", type=Path, help="the folder that holds paper and tiny")
     arguments = parser.parse_args()
-    rebuild(arguments.photographs, arguments.presets, 1.0, Progress(shown=True))
+    rebuild(arguments.photographs, arguments.presets, Progress(shown=True))
