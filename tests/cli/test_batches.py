@@ -39,10 +39,10 @@ def test_a_folder_of_awkward_names(noisy):
 def test_one_bad_file_does_not_stop_the_rest(noisy):
     copies("in/a.png", "in/c.png")
     Path("in/b.png").write_bytes(Path("in.png").read_bytes()[:999])
-    result = run_rcm("denoise", "in", "absent.png", "-o", "out", "--json")
+    result = run_rcm("denoise", "in", "absent.png", "x" * 300, "-o", "out", "--json")
     assert result.status == 1
     assert names_in("out") == ["a.png", "c.png"]
-    assert [word in result.err for word in ("b.png", "absent.png", "2 of 4")] == [True] * 3
+    assert [word in result.err for word in ("b.png", "absent.png", "3 of 5")] == [True] * 3
     assert result.out.count('"error": null') == 2
 
 

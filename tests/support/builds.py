@@ -61,7 +61,9 @@ def random_cases(seeds, more_flags=Flag(0)):  # noqa: B008
             width, height = (int(2 ** rng.uniform(1, 6.2)) << form.is_bayer for _ in range(2))
             controls, flags = random_controls(rng, form), Flag.GRAIN | more_flags
             flags |= Flag.MEASURE if controls.source == Source.MEASURED else 0
-            flags |= Flag.REPAIR_DEFECTS if form.is_bayer else int(rng.integers(2)) * Flag.NEAREST_LEVEL
+            flags |= (
+                Flag.REPAIR_DEFECTS if form.is_bayer else int(rng.integers(2)) * Flag.NEAREST_LEVEL
+            )
             frame = random_frame(rng, form, width, height)
             name = f"seed {seed}, {form}, {width}x{height}"
             cases.append(Case(name, packed, form, width, frame, Flag(flags), controls))

@@ -157,5 +157,6 @@ def test_impossible_layouts_are_refused():
     denoise(b"", "NV12M").refused("did you mean NV12", status=2)
     denoise(b"", "RGB24", "--stride", WIDTH).refused("at least 225", status=2)
     denoise(b"", "GREY", "--stride", 10**12).refused("limits", status=2)
+    denoise(b"", "GREY", output="out.mp4").refused("headerless", status=2)
     denoise(b"", "GREY", size="30000x30000").refused("limits")
     denoise(b"\xff" * 128, "Y10", size="8x8").refused("10 bits")

@@ -19,6 +19,7 @@ from rcm.raw import is_raw_file
 from rcm.video.streams import STANDARD_STREAM
 
 OUTPUT_TYPES = ("png", "jpg", "tiff", "webp", "bmp", "pnm")
+CONTAINERS = (".avi", ".dng", ".gif", ".mkv", ".mov", ".mp4", ".webm", ".y4m")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -128,7 +129,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _output_folder(args: argparse.Namespace) -> Path | None:
     output = Path(args.output)
-    many = len(args.inputs) > 1 or args.inputs[0].is_dir()
+    many = len(args.inputs) > 1 or os.path.isdir(args.inputs[0])
     if not args.output:
         raise UsageError("-o is empty; give a file or a folder")
     if output == STANDARD_STREAM or not (output.is_dir() or args.output.endswith(("/", os.sep))):
@@ -166,6 +167,8 @@ def _check_outputs(args: argparse.Namespace, jobs: Sequence[Job]) -> None:
         raise UsageError("pipes carry headerless frames; give --size and --format, or use files")
     if targets[0] == STANDARD_STREAM and args.json:
         raise UsageError("frames and --json cannot share standard output; give -o a file")
+    if args.format and targets[0].suffix.lower() in CONTAINERS:
+        raise UsageError(f"{targets[0]} would hold headerless frames; name it .yuv or .raw")
     writer = None if args.format else check_writable(targets[0])
     if args.output_type and writer is not None and writer is not WRITERS[f".{args.output_type}"]:
         raise UsageError(f"{targets[0]} is not named as {args.output_type}; drop --output-type")
@@ -191,11 +194,12 @@ def _attempt(denoise_file: FileDenoiser, job: Job, alone: bool) -> dict[str, Any
     failure = None
     try:
         notices += denoise_file(job.source, job.target)
-    except RcmError as error:
-        if alone and isinstance(error, UsageError):
+    except (RcmError, OSError) as error:
+        if alone and isinstance(error, UsageError | BrokenPipeError):
             raise
-        named = job.source == STANDARD_STREAM or str(job.source) in str(error)
-        failure = str(error) if named else f"{job.source}: {error}"
+        failure = options.explain(error)
+        if job.source != STANDARD_STREAM and str(job.source) not in failure:
+            failure = f"{job.source}: {failure}"
     except MemoryError:
         failure = f"{job.source}: out of memory; split it up, or close other programs"
     output = None if failure else job.target

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from rcm.cli.options import notice
+from rcm.cli.options import explain, notice
 from rcm.model.errors import RcmError, UsageError
 
 # Each names a module here with add_arguments(parser) and run(args) -> int, imported on use.
@@ -106,7 +106,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         abandon_stdout()
         return 141
     except (RcmError, OSError) as error:
-        notice(error)
+        notice(explain(error))
         abandon_stdout()
         return 2 if isinstance(error, UsageError) else 1
     except MemoryError:

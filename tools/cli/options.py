@@ -135,6 +135,12 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
     print(table(rows))
 
 
+def explain(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename and error.strerror:
+        return f"{error.filename}: {error.strerror}; check the path"
+    return str(error)
+
+
 def notice(message: object) -> None:
     """Tells the user one line on standard error, which leaves standard output to data."""
     print("rcm:", " ".join(str(message).splitlines()), file=sys.stderr)

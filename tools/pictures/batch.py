@@ -31,12 +31,12 @@ def gather(inputs: Sequence[Path], wanted: Callable[[Path], bool]) -> tuple[list
     files: list[Path] = []
     passed_over: list[Path] = []
     for path in inputs:
-        if not path.is_dir():
+        if not os.path.isdir(path):
             files.append(path)
             continue
         for child in sorted(path.iterdir()):
             if not child.name.startswith("."):
-                (files if not child.is_dir() and wanted(child) else passed_over).append(child)
+                (files if not os.path.isdir(child) and wanted(child) else passed_over).append(child)
     if not files:
         raise RcmError(
             f"{inputs[0]} holds no pictures; give files, or a folder with pictures in it"
@@ -72,7 +72,7 @@ def _folded(path: Path) -> str:
 
 def protect(inputs: Iterable[Path | None], outputs: Iterable[Path | None], cure: str = "") -> None:
     """Refuses an output that is one of the inputs."""
-    files = {identity(path) for path in inputs if path and path.is_file()}
+    files = {identity(path) for path in inputs if path and os.path.isfile(path)}
     for output in outputs:
         if output and identity(output) in files:
             raise UsageError(f"{output} is an input too; choose another output{cure}")
