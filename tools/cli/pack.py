@@ -3,21 +3,27 @@
 import argparse
 import re
 from collections.abc import Callable
-from contextlib import ExitStack
 from enum import IntEnum
 from pathlib import Path
 from typing import Any
 
-from rcm.cli.options import PRESETS, add_json_option, number, print_json
-from rcm.engine import load_tables
+from rcm.cli.options import PRESETS, add_json_option, add_range_option, number, print_json
+from rcm.engine import Settings, load_tables
 from rcm.flash import selection, writers
-from rcm.model.errors import RcmError, UsageError
+from rcm.flash.files import refuse_foreign, write_all
+from rcm.model.errors import UsageError
 from rcm.model.program import MAX_RUNGS, Layout, Noise, TableSet
 from rcm.native import firmware
 from rcm.tables import blob
-from rcm.tables.storage import atomic_path, read_bytes
 
-SUFFIXES = (".rcm", ".bin", ".c", ".hex", ".mem")
+BLOB_SUFFIXES = (".rcm", ".bin", ".c", ".hex")
+SUFFIXES = (*BLOB_SUFFIXES, ".mem")
+ONLY_FOR = {
+    "address": (".hex",),
+    "name": (".c",),
+    **dict.fromkeys(("stored", "budget", "layout", "ladder", "no-measure"), BLOB_SUFFIXES),
+    **dict.fromkeys(("iso", "strength", "bits", "limited-range"), (".mem",)),
+}
 
 
 def byte_count(text: str) -> int:
@@ -74,12 +80,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         required=True,
         metavar="FILE",
         help=".rcm or .bin: the blob; .c: an array, with a header beside it; .hex: Intel HEX; "
-        ".mem: $readmemh files and parameters for the Verilog core, at one --sigma",
+        ".mem: $readmemh files and parameters for the Verilog core, at one --sigma or --iso",
     )
     parser.add_argument(
         "--stored",
         action="store_true",
-        help="do not compress: the firmware then reads the tables in place, and needs no RAM for them",
+        help="do not compress: the firmware then uses the tables in place, with no RAM for them",
     )
     parser.add_argument(
         "--budget",
@@ -115,6 +121,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="leave out all that serves measured noise; the firmware is then told a sigma or ISO",
     )
+    core = parser.add_argument_group("for a .mem file")
+    core.add_argument("--iso", type=number(int, 1), help="a gain on the ISO ladder, not a --sigma")
+    core.add_argument("--strength", type=number(float, 0, 255), metavar="K", help="(default: 1)")
+    core.add_argument("--bits", type=number(int, 8, 14), help="of a sample (default: 8)")
+    add_range_option(core)
     add_json_option(parser)
 
 
@@ -123,14 +134,12 @@ def check_usage(args: argparse.Namespace, suffix: str) -> None:
         raise UsageError(
             f"cannot tell what to write to {args.output}; end it in {', '.join(SUFFIXES)}"
         )
-    if args.address is not None and suffix != ".hex":
-        raise UsageError("--address is for Intel HEX; write to a .hex file, or leave it out")
-    if args.name and suffix != ".c":
-        raise UsageError("--name is for a C array; write to a .c file, or leave it out")
-    if suffix == ".mem" and (len(args.sigma) != 1 or args.budget is not None or args.stored):
-        raise UsageError(
-            "a .mem file holds one level; give one --sigma, and no --budget or --stored"
-        )
+    for option, suffixes in ONLY_FOR.items():
+        value = getattr(args, option.replace("-", "_"))
+        if suffix not in suffixes and value is not None and value is not False and value != []:
+            raise UsageError(f"--{option} is for {', '.join(suffixes)} files; leave it out")
+    if suffix == ".mem" and len(args.sigma) + (args.iso is not None) != 1:
+        raise UsageError("a .mem file holds one level of noise; give one --sigma or --iso")
     if len(args.sigma) > MAX_RUNGS:
         raise UsageError(f"a ladder holds at most {MAX_RUNGS} levels; give fewer to --sigma")
     if args.no_measure and Noise.CAMERA in args.ladder:
@@ -151,20 +160,12 @@ def select(table_set: TableSet, args: argparse.Namespace) -> TableSet:
 
 def c_files(args: argparse.Namespace, data: bytes, name: str, ram: int) -> dict[Path, bytes]:
     header = args.output.with_suffix(".h")
-    if header.is_file() and not read_bytes(header).startswith(writers.BANNER.rstrip().encode()):
-        raise RcmError(f"{header} was not written by rcm pack; move it, or choose another name")
+    refuse_foreign(header, writers.BANNER)
     prefix = args.name or writers.c_identifier(args.output.stem)
     return {
         args.output: writers.c_array(data, prefix).encode(),
         header: writers.c_header(data, prefix, name, ram).encode(),
     }
-
-
-def write_all(files: dict[Path, bytes]) -> None:
-    """No file takes its place until all have been written."""
-    with ExitStack() as stack:
-        for path, data in files.items():
-            stack.enter_context(atomic_path(path)).write_bytes(data)
 
 
 def pack_blob(table_set: TableSet, args: argparse.Namespace, suffix: str) -> dict[str, Any]:
@@ -193,23 +194,32 @@ def pack_blob(table_set: TableSet, args: argparse.Namespace, suffix: str) -> dic
 
 
 def pack_memories(table_set: TableSet, args: argparse.Namespace) -> dict[str, Any]:
-    from rcm.rtl import memory_files
+    from rcm.rtl import HDL_FOLDER, memory_files
 
-    texts = memory_files(table_set, args.sigma[0], args.output.stem)
+    strength = 1 if args.strength is None else args.strength
+    settings = Settings(
+        sigma=args.sigma[0] if args.sigma else None, iso=args.iso, strength=strength
+    )
+    texts = memory_files(table_set, settings, args.output.stem, args.bits or 8, args.limited_range)
     files = {args.output.with_name(name): text.encode() for name, text in texts.items()}
     write_all(files)
-    return {"files": list(files)}
+    return {"files": list(files), "core": HDL_FOLDER}
 
 
 def describe(report: dict[str, Any]) -> str:
-    text = "wrote " + ", ".join(map(str, report["files"]))
+    files = report["files"]
+    text = "wrote " + ", ".join(map(str, files[:2]))
+    if len(files) > 2:
+        text += f" and {len(files) - 2} more files beside them"
     if "bytes" in report:
         use = "used in place" if report["stored"] else f"unpacked into {report['ram']} bytes of RAM"
         text += f": {report['bytes']} bytes of flash, {use}"
+    if "core" in report:
+        text += f"\nthe core's Verilog files are in {report['core']}"
     if budget := report.get("budget"):
         text += (
-            f"\nthe budget cost {budget['cost_db']:.2f} dB: {budget['psnr']:.2f} on trial pictures, "
-            f"against {budget['full_psnr']:.2f} from all {budget['full_bytes']} bytes"
+            f"\nthe budget cost {budget['cost_db']:.2f} dB: {budget['psnr']:.2f} on trial "
+            f"pictures, against {budget['full_psnr']:.2f} from all {budget['full_bytes']} bytes"
         )
     return text
 

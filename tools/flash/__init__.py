@@ -1,1 +1,1 @@
-"""Table sets on their way into flash: choosing parts, fitting a budget, and file formats."""
+"""What goes into a firmware build: tables chosen and fitted to flash, and the library itself."""

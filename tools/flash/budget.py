@@ -76,7 +76,7 @@ class _Search:
         return float(sum(part.score(part.setting) for part in self.parts) / len(self.parts))
 
     def fits(self, budget: int) -> bool:
-        """Programs packed together take a little less than apart, so only near misses are packed."""
+        """Programs take a little less together than apart, so only near misses are packed."""
         if sum(part.size(part.setting) for part in self.parts) > 1.15 * budget + 256:
             return False
         return len(blob.encode(self.table_set(), self._compressed)) <= budget

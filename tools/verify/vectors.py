@@ -144,7 +144,7 @@ class Vectors:
         return [case for group in groups for case in group()]
 
     def of_pictures(self, pictures: Mapping[str, Array], settings: Settings) -> Iterator[Case]:
-        """Pictures are HxWx1 or HxWx3. Tables that cannot measure noise are told the usual sigma."""
+        """Pictures are HxWx1 or HxWx3. Tables that cannot measure noise get the usual sigma."""
         for name, pixels in pictures.items():
             (form, frame), controls = as_frame(pixels), settings.controls()
             if controls.source == Source.MEASURED and not self.can_run(form, controls):

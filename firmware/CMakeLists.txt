@@ -1,0 +1,47 @@
+# The static library rcm::rcm, for add_subdirectory or, once installed, find_package(rcm).
+cmake_minimum_required(VERSION 3.16)
+project(rcm VERSION 0.1.0 LANGUAGES C)
+
+if(CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+    set(rcm_is_top_level ON)
+    if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND NOT CMAKE_C_FLAGS MATCHES "[-/]O")
+        set(CMAKE_BUILD_TYPE Release)
+    endif()
+endif()
+option(RCM_INSTALL "Install the library and its package files" ${rcm_is_top_level})
+
+include(GNUInstallDirs)
+
+file(GLOB_RECURSE rcm_sources CONFIGURE_DEPENDS src/*.c)
+add_library(rcm STATIC ${rcm_sources})
+add_library(rcm::rcm ALIAS rcm)
+target_compile_features(rcm PRIVATE c_std_99)
+target_compile_options(rcm PRIVATE
+    "$<$<C_COMPILER_ID:GNU,Clang,ARMClang>:-ffunction-sections;-fdata-sections>")
+target_include_directories(rcm PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+
+# Each switch of src/switches.h is a variable of the same name. One left unset keeps its default.
+file(STRINGS src/switches.h rcm_switches REGEX "^#ifndef RCM_WITH_")
+string(REGEX MATCHALL "#ifndef RCM_WITH_[A-Z]+" rcm_switches "${rcm_switches}")
+string(REPLACE "#ifndef " "" rcm_switches "${rcm_switches}")
+foreach(switch IN LISTS rcm_switches)
+    if(DEFINED ${switch})
+        target_compile_definitions(rcm PRIVATE ${switch}=$<BOOL:${${switch}}>)
+    endif()
+endforeach()
+
+if(RCM_INSTALL)
+    include(CMakePackageConfigHelpers)
+    set(rcm_package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/rcm)
+    write_basic_package_version_file(rcm-config-version.cmake COMPATIBILITY SameMajorVersion)
+    install(TARGETS rcm EXPORT rcm)
+    install(DIRECTORY include/ TYPE INCLUDE)
+    install(EXPORT rcm NAMESPACE rcm:: FILE rcm-targets.cmake DESTINATION ${rcm_package_dir})
+    file(WRITE ${PROJECT_BINARY_DIR}/rcm-config.cmake
+        "include(\"\${CMAKE_CURRENT_LIST_DIR}/rcm-targets.cmake\")\n")
+    install(FILES
+        ${PROJECT_BINARY_DIR}/rcm-config.cmake ${PROJECT_BINARY_DIR}/rcm-config-version.cmake
+        DESTINATION ${rcm_package_dir})
+endif()
