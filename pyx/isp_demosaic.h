@@ -1,7 +1,7 @@
 /* Demosaicing of one tile of 14-bit samples. The tile's width is constant and its planes are flat,
  * so every step is a single loop in 16-bit lanes that compilers vectorise. Each step is wrong one
  * or two samples further from the tile's edge; MARGIN is discarded. */
-#include <stdint.h>
+#include "isp_clones.h"
 
 enum { TILE_W = 136, TILE_H = 92, MARGIN = 6, AREA = TILE_W * TILE_H, SAMPLE_TOP = 16383 };
 
@@ -62,7 +62,7 @@ static inline void spread_red_and_blue(const Tile *t, const int16_t *__restrict 
     }
 }
 
-static void bilinear_tile(Tile *t) {
+CLONED static void bilinear_tile(Tile *t) {
     const int16_t *m = t->mosaic;
     EACH(i, 2) {
         const int16_t centre = m[i];
@@ -120,7 +120,7 @@ static inline int16_t homogeneity(const Candidate *c, int i, int16_t light, int1
 
 /* Hirakawa and Parks's adaptive homogeneity-directed demosaic. `lightness` maps samples to at
  * most 4095; it stands in for CIELAB's cube root, as opponent differences do for a* and b*. */
-static void ahd_tile(Tile *t, const int16_t *lightness) {
+CLONED static void ahd_tile(Tile *t, const int16_t *lightness) {
     Candidate *h = &t->across, *v = &t->down;
     interpolate_along(t, h, 1, lightness);
     interpolate_along(t, v, TILE_W, lightness);

@@ -17,7 +17,8 @@ cdef extern from "isp_demosaic.h" nogil:
     void bilinear_tile(Tile *tile)
     void ahd_tile(Tile *tile, const int16_t *lightness)
 
-BAND_ROWS = TILE_H - 2 * MARGIN
+cdef Py_ssize_t KEPT_ROWS = TILE_H - 2 * MARGIN, KEPT_COLUMNS = TILE_W - 2 * MARGIN
+BAND_ROWS = KEPT_ROWS
 
 
 cdef inline Py_ssize_t mirrored(Py_ssize_t at, Py_ssize_t size) noexcept nogil:
@@ -48,13 +49,13 @@ cdef void load(Tile *tile, const uint16_t[:, ::1] mosaic, Py_ssize_t top,
 
 def demosaic_band(const uint16_t[:, ::1] mosaic, int red_row, int red_column,
                   const int16_t[::1] lightness, uint16_t[:, :, ::1] planes, Py_ssize_t first_row):
-    """Fills BAND_ROWS rows of `planes` from an even `first_row`: by AHD, given `lightness`."""
-    cdef Py_ssize_t height = mosaic.shape[0], width = mosaic.shape[1], left = 0, y, x, channel
+    """Fills `planes` with the rows from an even `first_row` on: by AHD, given `lightness`."""
+    cdef Py_ssize_t rows = planes.shape[1], width = mosaic.shape[1], top, left, y, x, channel
     cdef bint adaptive = lightness is not None
-    if min(height, width) < 2 or tuple(planes.shape)[:3] != (3, height, width):
+    if min(mosaic.shape[0], width) < 2 or planes.shape[0] != 3 or planes.shape[2] != width:
         raise ValueError("the mosaic is too small, or the planes do not fit it")
-    if first_row < 0 or (adaptive and lightness.shape[0] <= SAMPLE_TOP):
-        raise ValueError("the band or the lightness table is out of range")
+    if adaptive and lightness.shape[0] <= SAMPLE_TOP:
+        raise ValueError("the lightness table is too short")
     cdef Tile *tile = <Tile *>calloc(1, sizeof(Tile))
     if tile == NULL:
         raise MemoryError
@@ -63,16 +64,16 @@ def demosaic_band(const uint16_t[:, ::1] mosaic, int red_row, int red_column,
             for x in range(TILE_W):
                 tile.is_green[y * TILE_W + x] = -((x + y + red_row + red_column) & 1)
                 tile.in_red_row[y * TILE_W + x] = -<int>((y & 1) == red_row)
-        while left < width:
-            load(tile, mosaic, first_row - MARGIN, left - MARGIN)
-            if adaptive:
-                ahd_tile(tile, &lightness[0])
-            else:
-                bilinear_tile(tile)
-            for channel in range(3):
-                for y in range(min(TILE_H - 2 * MARGIN, height - first_row)):
-                    memcpy(&planes[channel, first_row + y, left],
-                           &tile.across.rgb[channel][(y + MARGIN) * TILE_W + MARGIN],
-                           2 * min(TILE_W - 2 * MARGIN, width - left))
-            left += TILE_W - 2 * MARGIN
+        for top from 0 <= top < rows by KEPT_ROWS:
+            for left from 0 <= left < width by KEPT_COLUMNS:
+                load(tile, mosaic, first_row + top - MARGIN, left - MARGIN)
+                if adaptive:
+                    ahd_tile(tile, &lightness[0])
+                else:
+                    bilinear_tile(tile)
+                for channel in range(3):
+                    for y in range(min(KEPT_ROWS, rows - top)):
+                        memcpy(&planes[channel, top + y, left],
+                               &tile.across.rgb[channel][(y + MARGIN) * TILE_W + MARGIN],
+                               2 * min(KEPT_COLUMNS, width - left))
     free(tile)

@@ -71,6 +71,13 @@ def test_the_integer_pipeline_follows_its_formulas():
     assert np.abs(picture - expected)[8::16, 8::16].max() < 1
 
 
+@pytest.mark.parametrize(("pattern", "off"), [("GBRG", []), ("GBRG", ["demosaic"]), ("MONO", [])])
+def test_large_frames_in_bands_equal_whole_ones(pattern, off):
+    pixels = np.random.default_rng(0).integers(0, 4096, (1051, 1001), np.uint16)
+    raw, config = RawImage(pixels, pattern, (64,) * 4, 4095), FIXED.without(off)
+    assert np.array_equal(develop(raw, config), develop(raw, config, tap=lambda *_: None))
+
+
 def test_each_site_has_its_own_black_and_white_clips():
     pixels = np.array([[60, 64, 1023, 1023], [68, 72, 1000, 1000]], np.uint16)
     level = blocks.black_level(RawImage(pixels, "RGGB", (60, 64, 68, 72), 1000)).pixels

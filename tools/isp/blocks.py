@@ -58,7 +58,7 @@ def own_colours(mosaic: np.ndarray, channels: Sequence[int]) -> np.ndarray:
 def colour_matrix(planes: np.ndarray, matrix: np.ndarray) -> None:
     """Works in place. Rounding keeps each row's sum, so gray stays gray."""
     sums = np.rint(np.cumsum(matrix, axis=1) * isp_colour.MATRIX_ONE)
-    isp_colour.mix(planes, np.diff(sums, axis=1, prepend=0).astype(np.int16), BLACK, WHITE)
+    isp_colour.mix(planes, np.diff(sums, axis=1, prepend=0).astype(np.int32), BLACK, WHITE)
 
 
 @lru_cache(maxsize=8)

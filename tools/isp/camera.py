@@ -20,7 +20,7 @@ from rcm.noise.model import BASE_ISO, NoiseProfile, RawNoise
 from rcm.noise.mosaic import add_raw_noise
 from rcm.raw import RawImage
 
-TILES_PER_SITE = 768
+TILES_PER_SITE = 640
 BLACK_LEVEL_SUSPECT_FROM = 0.01
 
 
@@ -120,8 +120,10 @@ class Camera:
         noise = measure_noise(self.raw)
         if min(self.raw.pixels.shape) < 2 * SIDE:
             self._notice(f"{self._source} is too small to measure its noise; give --profile")
-        elif noise.zero > BLACK_LEVEL_SUSPECT_FROM and not any(self.raw.black):
-            code = noise.zero * self.raw.white
+        # A black level shows as noise that vanishes at some code, with hardly a sample below it.
+        code = noise.zero * self.raw.white
+        suspect = noise.zero > BLACK_LEVEL_SUSPECT_FROM and not any(self.raw.black)
+        if suspect and np.quantile(self.raw.pixels[::7, ::7], 0.001) > 0.75 * code:
             self._notice(f"{self._source}: if it looks pale, give --black; perhaps near {code:.0f}")
         return "measured", noise
 

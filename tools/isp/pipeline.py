@@ -1,6 +1,8 @@
 """Runs the blocks in order."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import Protocol
 
@@ -8,10 +10,12 @@ import numpy as np
 
 from rcm.isp import blocks, metering
 from rcm.isp.config import Config, Denoise
-from rcm.isp.demosaic import demosaic
+from rcm.isp.demosaic import BAND_ROWS, demosaic
 from rcm.isp.yuv import YuvFrame
 from rcm.raw.image import MONO, RawImage
 from rcm.raw.reading import Description
+
+BANDED_FROM_PIXELS = 1 << 20
 
 # What a block puts out: a mosaic, linear planes (C, H, W), a picture, or a YUV frame.
 Signal = RawImage | np.ndarray | YuvFrame
@@ -74,7 +78,7 @@ def develop(
     Without a `cleaner` the firmware's blocks are off. `tap` sees each block's output as it appears.
     """
     config = settle(raw, config)
-    show = tap or (lambda block, signal: None)
+    show = tap or _ignore
     raw = with_levels(raw, config)
     raw = blocks.black_level(raw if config.black_level.enabled else replace(raw, black=(0,) * 4))
     show("black_level", raw)
@@ -93,7 +97,10 @@ def develop(
         raw = replace(raw, pixels=blocks.white_balance(raw, gains / gains.min() * exposure))
     show("white_balance", raw)
 
-    picture = _render(raw, config, show, threads)
+    if tap or raw.pixels.size < BANDED_FROM_PIXELS:
+        picture = _render(raw, config, slice(None), show)
+    else:
+        picture = _render_in_bands(raw, config, threads)
     cleaner = cleaner if config.denoise.enabled else None
     if config.yuv.enabled and picture.ndim == 3:
         frame = YuvFrame.from_rgb(picture, config.yuv.format, config.yuv.limited_range)
@@ -107,13 +114,31 @@ def develop(
     return picture
 
 
-def _render(raw: RawImage, config: Config, show: Tap, threads: int | None) -> np.ndarray:
+def _ignore(block: str, signal: Signal) -> None:
+    pass
+
+
+def _render_in_bands(raw: RawImage, config: Config, threads: int | None) -> np.ndarray:
+    """A band's linear planes stay in the cache, and take no memory for the whole frame."""
+    colours = () if raw.pattern == MONO else (3,)
+    picture = np.empty((*raw.pixels.shape, *colours), f"uint{config.gamma.bits}")
+
+    def render(first: int) -> None:
+        rows = slice(first, first + BAND_ROWS)
+        picture[rows] = _render(raw, config, rows, _ignore)
+
+    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+        list(pool.map(render, range(0, len(picture), BAND_ROWS)))
+    return picture
+
+
+def _render(raw: RawImage, config: Config, rows: slice, show: Tap) -> np.ndarray:
     if raw.pattern == MONO:
-        planes = raw.pixels[None]
+        planes = raw.pixels[None, rows]
     elif config.demosaic.enabled:
-        planes = demosaic(raw.pixels, raw.pattern, config.demosaic.method, blocks.BLACK, threads)
+        planes = demosaic(raw.pixels, raw.pattern, config.demosaic.method, blocks.BLACK, rows)
     else:
-        planes = blocks.own_colours(raw.pixels, raw.channels)
+        planes = blocks.own_colours(raw.pixels[rows], raw.channels)
     show("demosaic", planes)
 
     if config.colour_matrix.enabled and raw.pattern != MONO:

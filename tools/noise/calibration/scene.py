@@ -24,7 +24,7 @@ from rcm.raw.image import SITES
 BLOCK = SIDE // 2
 FEWEST_BLOCKS = 4
 QUIET_UP_TO = 1.2  # as a multiple of the noise
-ROUNDS = 4
+ROUNDS = 3
 # The share of a photograph's coarse detail that reaches the fine band, and how unsure that is.
 DETAIL_LEAK, DOUBT = 0.4, 0.15
 
