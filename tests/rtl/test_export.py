@@ -1,8 +1,10 @@
 """What `rcm pack` writes for the core, and what lint and synthesis make of it."""
 
 import json
+import re
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -10,6 +12,7 @@ from rcm.engine import Settings, load_tables
 from rcm.model.errors import RcmError
 from rcm.model.tone import Tone
 from rcm.rtl import HDL_FOLDER, memory_files
+from rcm.rtl.core import Core
 from support import need, run_rcm
 from support.gray_tables import gain, gray_tables, triple
 
@@ -118,3 +121,14 @@ def test_a_refused_pack_writes_nothing(tmp_path):
     result = run_rcm("pack", "--preset", "paper", "--sigma", 15, "-o", tmp_path / "paper.mem")
     result.refused("cannot run", "tiny or fast")
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize("preset", ["tiny", "fast"])
+def test_the_manual_describes_the_shipped_stages(preset):
+    """If a preset's stages change, the manual's resource counts need measuring again too."""
+    manual = " ".join((Path(__file__).parents[2] / "docs/rtl.md").read_text("utf-8").split())
+    core = Core(load_tables(preset).table_set)
+    writes = len(words(memory_files(core.table_set, SIGMA, "x")["x.mem"]))
+    lines, clocks = core.latency(1) - core.latency(0), core.latency(0)
+    assert f"**`{preset}`** | {lines} | {clocks} |" in manual
+    assert re.search(rf" {writes:,} (writes )?for `{preset}`", manual)
