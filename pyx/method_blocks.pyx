@@ -87,7 +87,9 @@ cdef void transform(float *stack, const float *basis) noexcept nogil:
         multiply(basis, half + i * SIDE * GROUP, stack + i * SIDE * GROUP, GROUP)
 
 
-cdef inline void transpose(const float *source, float *target, int rows, int columns) noexcept nogil:
+cdef inline void transpose(
+    const float *source, float *target, int rows, int columns
+) noexcept nogil:
     cdef int i, j
     for i in range(rows):
         for j in range(columns):

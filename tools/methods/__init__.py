@@ -45,12 +45,12 @@ def denoise_with(
     `sigma` declares white noise of that deviation on the 0-255 scale; without it the noise is
     measured. `strength` multiplies the noise that the method assumes, and 0 changes nothing.
     """
-    from rcm.methods.planes import to_picture, to_planes
+    from rcm.methods.planes import distinct_planes, to_picture
 
     _check_choice(method, METHODS)
     sigma = None if sigma is None else _amount("sigma", sigma)
     strength = _amount("strength", strength)
-    planes = to_planes(image)
+    planes = distinct_planes(image)
     if strength != 0 and sigma != 0:
         planes = _denoise(method, planes, sigma, strength)
     return to_picture(planes, image)
@@ -58,10 +58,10 @@ def denoise_with(
 
 def estimate_with(method: str, image: np.ndarray) -> NoiseLevelFunction | VarianceMaps:
     """Measures the noise. The result has `to_json()`, `describe()` and `plot(path)`."""
-    from rcm.methods.planes import to_planes
+    from rcm.methods.planes import distinct_planes
 
     _check_choice(method, ESTIMATORS)
-    planes = to_planes(image)
+    planes = distinct_planes(image)
     if method == "nlf":
         return _level_function(planes, None)
     from rcm.methods.noise import measure
@@ -73,18 +73,18 @@ def estimate_with(method: str, image: np.ndarray) -> NoiseLevelFunction | Varian
 def is_noisy(image: np.ndarray) -> bool:
     """Whether a picture has visible noise, by Liu et al.'s classifier."""
     from rcm.methods.liu import classifier
-    from rcm.methods.planes import to_planes
+    from rcm.methods.planes import distinct_planes
 
-    return classifier.is_noisy(to_planes(image))
+    return classifier.is_noisy(distinct_planes(image))
 
 
 def detect_edges(image: np.ndarray, sigma: float | None = None) -> np.ndarray:
     """Canny's edges as an HxW array of bool, with thresholds that follow the noise."""
     from rcm.methods.liu import edges
-    from rcm.methods.planes import to_planes
+    from rcm.methods.planes import distinct_planes
 
     sigma = None if sigma is None else _amount("sigma", sigma)
-    planes = to_planes(image)
+    planes = distinct_planes(image)
     return edges.detect(planes, _level_function(planes, sigma))
 
 

@@ -24,11 +24,17 @@ def to_planes(image: np.ndarray) -> np.ndarray:
     return planes
 
 
+def distinct_planes(image: np.ndarray) -> np.ndarray:
+    """As `to_planes`, but gray stored as RGB gives one plane: its noise is gray too."""
+    planes = to_planes(image)
+    return planes[:1] if all(np.array_equal(plane, planes[0]) for plane in planes[1:]) else planes
+
+
 def to_picture(planes: np.ndarray, like: np.ndarray) -> np.ndarray:
     """Rounds planes to the shape and type of `like`, and keeps its alpha."""
     picture, peak = np.array(like), np.iinfo(np.asarray(like).dtype).max
-    for index, plane in enumerate(planes):
-        np.atleast_3d(picture)[..., index] = np.rint(plane * (peak // 255)).clip(0, peak)
+    for index, channel in enumerate(np.moveaxis(colour_part(picture), 2, 0)):
+        channel[:] = np.rint(planes[index % len(planes)] * (peak // 255)).clip(0, peak)
     return picture
 
 
@@ -44,7 +50,7 @@ def spans(length: int, side: int) -> list[slice]:
     return [slice(start, stop) for start, stop in zip(cuts, [*cuts[1:], length], strict=True)]
 
 
-def tiles(height: int, width: int, side: int = TILE_SIDE) -> Iterator[Window]:
+def tiles(height: int, width: int, side: int) -> Iterator[Window]:
     return ((rows, columns) for rows in spans(height, side) for columns in spans(width, side))
 
 
@@ -60,7 +66,7 @@ def by_tile(
 ) -> np.ndarray:
     """Bounds memory: runs `process` on tiles with an even margin of context, then drops it."""
     result = np.empty_like(planes)
-    for rows, columns in tiles(planes.shape[1], planes.shape[2]):
+    for rows, columns in tiles(planes.shape[1], planes.shape[2], TILE_SIDE):
         top, left = max(rows.start - margin, 0), max(columns.start - margin, 0)
         tile = planes[:, top : rows.stop + margin, left : columns.stop + margin]
         result[:, rows, columns] = process(np.ascontiguousarray(tile))[

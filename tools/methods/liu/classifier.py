@@ -84,15 +84,10 @@ def features(patch: np.ndarray) -> np.ndarray:
     return np.concatenate([BRIGHTNESS_WEIGHT * _histogram(patch.mean(axis=0)), *histograms])
 
 
-def without_copies(planes: np.ndarray) -> np.ndarray:
-    """Gray stored as RGB is gray: its perfect colour correlation says nothing."""
-    return planes[:1] if (planes == planes[0]).all() else planes
-
-
 def noisiness(planes: np.ndarray) -> float:
     """Equation 27: from 0 if every patch is clean, toward 1."""
     scores = []
-    for patch in map(without_copies, sample_tiles(planes, PATCH_SIDE, MOST_PATCHES)):
+    for patch in sample_tiles(planes, PATCH_SIDE, MOST_PATCHES):
         # Borders and blown highlights can hold no noise, so they get no vote.
         if np.mean(np.diff(patch, axis=2, prepend=-1).any(axis=0)) > 0.1:
             saved, kind = learned.load("classifier"), "colour" if len(patch) == 3 else "gray"

@@ -10,6 +10,9 @@ from rcm.methods import learned
 LEVELS = 64
 GRID = np.linspace(0, 255, LEVELS)
 INTERVALS = 32
+COMPONENTS = 8
+NEAR_SHARE = 0.1
+SIZE_SPREAD = 0.25  # how roughly the unit is known
 # Like the prior, these count in units of the picture's typical noise deviation.
 BASIS_ERROR = 0.05  # how well a few components can follow a curve
 PRIOR_WEIGHT = 0.3
@@ -62,23 +65,36 @@ def fit(floors: list[Floors]) -> np.ndarray:
     deviations = np.concatenate([floor.deviation for floor in floors])
     if not deviations.size:
         return np.zeros((len(floors), LEVELS))
-    # The prior knows shapes, not sizes. The first unit depends on which levels the picture has;
-    # the second much less, and it also evens out the channels, which white balance scales apart.
+    # The prior knows shapes, not sizes. A first fit gives the size, which white balance makes
+    # differ by channel, and finds the simulated cameras whose shapes are worth a second.
+    cameras = learned.load("level_prior")["curves"].astype(float)
     unit = np.quantile(deviations, 0.35)
-    shape = _fit_in_units(floors, np.full(len(floors), unit)).mean(axis=0) + 0.01 * unit
+    shape = _fit_in_units(floors, np.full(len(floors), unit), cameras).mean(axis=0) + 0.01 * unit
     ratios = [floor.deviation / np.interp(floor.level, GRID, shape) for floor in floors]
     gains = [
-        np.quantile(ratio, 0.4, weights=floor.pull, method="inverted_cdf")
+        np.quantile(ratio, 0.4, weights=floor.pull, method="inverted_cdf") if ratio.size else 1
         for ratio, floor in zip(ratios, floors, strict=True)
     ]
-    return _fit_in_units(floors, np.median(shape) * np.array(gains))
+    unit = np.median(shape)
+    return _fit_in_units(floors, unit * np.array(gains), _nearest(cameras, shape / unit, floors))
 
 
-def _fit_in_units(floors: list[Floors], units: np.ndarray) -> np.ndarray:
+def _nearest(cameras: np.ndarray, shape: np.ndarray, floors: list[Floors]) -> np.ndarray:
+    """The curves most like `shape` at the levels that the picture has, scaled to meet it."""
+    level, _, _, pull = map(np.concatenate, zip(*floors, strict=True))
+    weights = np.bincount(np.rint(level * (LEVELS - 1) / 255).astype(int), pull, LEVELS)
+    scaled = cameras * (cameras @ (weights * shape) / (cameras**2 @ weights))[:, None]
+    order = np.argsort(np.square(scaled - shape) @ weights)
+    return scaled[order[: int(NEAR_SHARE * len(cameras))]]
+
+
+def _fit_in_units(floors: list[Floors], units: np.ndarray, cameras: np.ndarray) -> np.ndarray:
     deviations = np.concatenate([f.deviation / unit for f, unit in zip(floors, units, strict=True)])
+    # Equation 7, with components scaled so that the prior is a unit Gaussian on the coefficients.
+    mean = cameras.mean(axis=0)
+    variances, axes = np.linalg.eigh(np.cov(cameras.T) + SIZE_SPREAD**2 * np.outer(mean, mean))
+    basis = axes[:, -COMPONENTS:] * np.sqrt(variances[-COMPONENTS:])
     prior = learned.load("level_prior")
-    # Scaled so that the prior is a unit Gaussian on the coefficients.
-    mean, basis = prior["mean"], prior["components"] * np.sqrt(prior["variances"])
     each = np.eye(len(floors))
 
     hats = [

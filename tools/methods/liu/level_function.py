@@ -23,6 +23,8 @@ MOST_TILES = 12
 LEAST_PIXELS = 48
 # A segment with more than this share of exactly repeated pixels is a border, or clipped.
 MOST_CONSTANT = 0.3
+# A saturated colour clips one channel, and its noise with it.
+MOST_CLIPPED = 0.25
 # The share of segments, flattest first, on which the noise's correlations are measured.
 FLAT_SHARE = 0.25
 # Below this share, colour holds too little of the noise to tell anything about the rest.
@@ -61,7 +63,7 @@ class NoiseLevelFunction:
             "sigma": dict(zip(self.channels, self.curves.round(3).tolist(), strict=True)),
             "channel_correlation": round(self.channel_correlation, 3),
             "neighbour_correlation": round(self.neighbour_correlation, 3),
-            "segments": sum(len(samples.level) for samples in self.samples[:1]),
+            "segments": max((len(samples.level) for samples in self.samples), default=0),
         }
 
     def describe(self) -> str:
@@ -111,6 +113,7 @@ class Statistics(NamedTuple):
     mean: np.ndarray
     covariance: np.ndarray  # of the affine fit's residual
     beside: np.ndarray  # its covariance with adjacent pixels
+    clipped: np.ndarray  # the share of each channel that is 0 or 255
 
 
 def _statistics(tile: np.ndarray) -> Statistics:
@@ -124,6 +127,7 @@ def _statistics(tile: np.ndarray) -> Statistics:
         segments.mean(tile),
         segments.covariance(residual),
         segments.mean(beside),
+        segments.mean((tile == 0) | (tile == 255)),
     )
     return Statistics(*(column[(segments.sizes >= LEAST_PIXELS) & ~constant] for column in columns))
 
@@ -135,17 +139,20 @@ def _flattest(statistics: Statistics) -> np.ndarray:
     return alike / power <= np.quantile(alike / power, FLAT_SHARE)
 
 
-def _without_texture(covariance: np.ndarray, flat: np.ndarray) -> np.ndarray:
+def _without_texture(statistics: Statistics, flat: np.ndarray, neighbour: float) -> np.ndarray:
     """Deviations, shape (segments, channels), less what texture along one colour line adds.
 
     A segment's colours lie on a line (section 3.4), and its noise does not. So where the noise
     of the `flat` segments would be white, the excess of the greatest variance is texture.
     """
+    covariance = statistics.covariance
     deviation = np.sqrt(np.einsum("scc->sc", covariance)) + LEAST_NOISE
     correlation = covariance / (deviation[:, :, None] * deviation[:, None])
     typical = correlation[flat].mean(axis=0)
     if len(typical) == 1 or np.linalg.eigvalsh(typical)[0] < LEAST_COLOUR_NOISE:
-        return deviation
+        # Without colour to go by: texture is what makes neighbours more alike than noise does.
+        unshared = np.maximum(deviation**2 - statistics.beside, 0) / (1 - neighbour)
+        return np.minimum(deviation, np.sqrt(unshared) + LEAST_NOISE)
     colouring = np.linalg.cholesky(typical)
     whitening = np.linalg.inv(colouring)
     variances, axes = np.linalg.eigh(whitening @ correlation @ whitening.T)
@@ -166,10 +173,12 @@ def estimate(planes: np.ndarray) -> NoiseLevelFunction:
     channel = float(np.clip((pooled.sum() - np.trace(pooled)) / (2 * variance), 0, 0.99))
     neighbour = float(np.clip(statistics.beside[flat].sum() / variance, 0, 0.95))
 
-    deviation = _without_texture(statistics.covariance, flat)
+    deviation = _without_texture(statistics, flat, neighbour)
     # Correlated pixels tell less about a deviation than independent ones.
     independent = statistics.pixels / (1 + 2 * neighbour**2) ** 2
-    pairs = zip(statistics.mean.T, deviation.T, strict=True)
-    samples = tuple(Samples(level, spread, independent) for level, spread in pairs)
+    rows = zip(statistics.mean.T, deviation.T, statistics.clipped.T <= MOST_CLIPPED, strict=True)
+    samples = tuple(
+        Samples(level[kept], spread[kept], independent[kept]) for level, spread, kept in rows
+    )
     curves = envelope.fit([envelope.lowest(channel_samples) for channel_samples in samples])
     return NoiseLevelFunction(curves, channel, neighbour, samples)

@@ -18,9 +18,7 @@ from rcm.noise.camera import camera_noise
 from rcm.scoring import add_white_noise, psnr
 
 RESPONSES = 190
-COMPONENTS = 8
-# The estimator scales its samples to about one; the prior must allow for how roughly.
-SCALE_SPREAD = 0.25
+CURVES_KEPT = 1000
 TRAINING_PAIRS = 1000
 TRAINING_SIDE = 128
 # A picture counts as noisy below this PSNR, and as clean only with no noise added.
@@ -44,12 +42,8 @@ def learn_level_prior(photographs: list[np.ndarray]) -> dict[str, np.ndarray]:
         ]
     )
     curves /= np.median(curves, axis=1, keepdims=True)
-    curves *= rng.lognormal(0, SCALE_SPREAD, (len(curves), 1))
-    variances, axes = np.linalg.eigh(np.cov(curves.T))
     return {
-        "mean": curves.mean(axis=0),
-        "components": axes[:, ::-1][:, :COMPONENTS],
-        "variances": variances[::-1][:COMPONENTS],
+        "curves": rng.permutation(curves)[:CURVES_KEPT].astype(np.float16),
         "slope_bounds": np.quantile(np.diff(curves), (0, 1), axis=0),
         "bend_bounds": np.quantile(np.diff(curves, 2), (0, 1), axis=0),
     }

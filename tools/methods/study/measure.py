@@ -85,18 +85,30 @@ def true_level_function(camera: cameras.Camera, rng: np.random.Generator) -> np.
     return np.array([np.interp(level_function.GRID, mean, spread) for mean, spread in pairs])
 
 
+def _actual_level_function(noisy: np.ndarray, clean: np.ndarray) -> np.ndarray:
+    """The deviation of the noise in one picture, by its clean level; NaN where that is rare."""
+    nearest = np.rint(clean / level_function.GRID[1])
+    curves = np.full((len(clean), len(level_function.GRID)), np.nan)
+    for channel, index in np.ndindex(curves.shape):
+        if np.count_nonzero(here := nearest[channel] == index) >= 300:
+            curves[channel, index] = np.std(noisy[channel][here] - clean[channel][here])
+    return curves
+
+
 def level_functions(data: Path, gain: float = 1.0) -> Figures:
     """The paper's Table 1: its 60th response curve, which the prior has never seen."""
     rng = np.random.default_rng(0)
     camera = cameras.Camera(_measured_responses(data)[59], shot=0.10 * gain, read=0.04 * gain)
     truth = true_level_function(camera, rng) / 255
-    noisy = (camera.add_noise(clean, rng) for clean in _pictures(data, "liu17"))
-    errors = np.array([level_function.estimate(to_planes(p)).curves / 255 - truth for p in noisy])
-    return {
-        "RMS error": float(np.sqrt(np.mean(errors**2, axis=(1, 2))).mean()),
-        "largest error": float(np.abs(errors).max(axis=(1, 2)).mean()),
-        "mean of the truth": float(truth.mean()),
-    }
+    rows = []
+    for clean in _pictures(data, "liu17"):
+        noisy = to_planes(camera.add_noise(clean, rng))
+        curves = level_function.estimate(noisy).curves / 255
+        actual = _actual_level_function(noisy, to_planes(clean)) / 255
+        gaps = curves - truth, curves - actual, actual - truth
+        rows.append([*(np.sqrt(np.nanmean(gap**2)) for gap in gaps), np.abs(gaps[0]).max()])
+    labels = "RMS error", "RMS against the actual noise", "RMS of actual against truth", "largest"
+    return dict(zip(labels, np.mean(rows, axis=0), strict=True)) | {"mean truth": truth.mean()}
 
 
 def responses(data: Path) -> Figures:

@@ -5,12 +5,17 @@ import numpy as np
 from rcm.methods.noise import Noise
 from rcm.methods.planes import by_tile, mix
 from rcm.methods.yue.blocks import MARGIN, PHASES, YUV, hard_threshold, padded, wiener
-from rcm.methods.yue.variance import camera_likeness, variance_map, yuv_deviation
+from rcm.methods.yue.variance import variance_map, yuv_deviation
 
 # The paper's lambda and beta for Y, U and V: how much more than the variance map says must go,
 # because a camera's noise gathers at low frequencies. White noise needs 1.
 FIRST_STAGE_EXCESS = np.array([1.3, 2.7, 3.0])
 SECOND_STAGE_EXCESS = np.array([2.5, 6.4, 7.4])
+
+
+def camera_likeness(noise: Noise) -> float:
+    """0 for white noise, 1 for noise as coarse as a demosaiced picture's."""
+    return float(np.interp(noise.coarseness, (1, 1.6), (0, 1)))
 
 
 def denoise(planes: np.ndarray, noise: Noise, strength: float) -> np.ndarray:

@@ -14,14 +14,9 @@ from rcm.pictures.plots import figure_file
 
 BLOCK = 4
 SEARCH_RADIUS = 4
-# The coarse pass removes this multiple of the measured noise: white, and a camera's.
-OVERSHOOT = (1.2, 1.7)
+# The coarse pass removes this multiple of the measured noise, to leave none even where it peaks.
+OVERSHOOT = 2.0
 DETAIL_SIDE = 24
-
-
-def camera_likeness(noise: Noise) -> float:
-    """0 for white noise, 1 for noise as coarse as a demosaiced picture's."""
-    return float(np.interp(noise.coarseness, (1, 1.6), (0, 1)))
 
 
 def yuv_deviation(noise: Noise) -> np.ndarray:
@@ -42,7 +37,7 @@ def _phase_variance(noisy: np.ndarray, coarse_deviation: np.ndarray) -> np.ndarr
 
 def variance_map(yuv: np.ndarray, noise: Noise) -> np.ndarray:
     """Of planes that are at least as large as `padded` makes them."""
-    coarse = yuv_deviation(noise) * np.interp(camera_likeness(noise), (0, 1), OVERSHOOT)
+    coarse = yuv_deviation(noise) * OVERSHOOT
     variance = np.empty_like(yuv)
     for phase in PHASES:
         variance[phase] = _phase_variance(yuv[phase], coarse)

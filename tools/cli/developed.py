@@ -1,0 +1,20 @@
+"""Reads the one picture that `rcm compare` or `rcm edges` works on."""
+
+from pathlib import Path
+
+from rcm.cli import options
+from rcm.model.errors import RcmError
+from rcm.pictures import Picture, read_pages
+from rcm.raw import is_raw_file
+
+
+def read_developed(path: Path) -> Picture:
+    """The first page of a picture file that is not a camera's raw."""
+    if is_raw_file(path):
+        raise RcmError(f"{path} is a raw capture; develop it with 'rcm denoise --strength 0' first")
+    picture, *others = read_pages(path)
+    for line in picture.notices:
+        options.notice(line)
+    if others:
+        options.notice(f"{path}: only the first of its {len(others) + 1} pages is used")
+    return picture
