@@ -75,9 +75,9 @@ def test_names_cannot_break_the_verilog(tmp_path):
 )
 def test_lines_and_tables_become_block_ram(tmp_path, stage, block_rams):
     wrapper = export(tmp_path, gray_tables([stage]))
-    script = (
-        f"synth_xilinx -flatten -top {wrapper.stem} -run :map_ffram; check -assert; "
-        "tee -o cells.json stat -json"
+    script = (  # only as much of the synthesis as chooses the memories
+        f"prep -flatten -top {wrapper.stem}; check -assert; opt_dff; opt_clean; memory_dff; "
+        "synth_xilinx -run map_memory:map_ffram; tee -o cells.json stat -json"
     )
     command = [need("yosys"), "-q", "-f", "verilog -defer", "-p", script, wrapper, *SOURCES]
     subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
