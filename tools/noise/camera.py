@@ -27,11 +27,13 @@ def camera_noise(clean: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarra
         noisy, target = camera_noise(np.dstack([clean] * 3), rng)
         return _codes(noisy @ TO_YCC[0]), _codes(target @ TO_YCC[0])
     scene = np.moveaxis(clean, -1, 0).astype(np.float32)
-    if rng.random() < 0.7:
-        scene = _blur(scene, rng.uniform(0.3, 1.1))
-    processed = rng.random() < 0.65
-    deviation = _log_uniform(rng, 2.5, 30) if processed else _log_uniform(rng, 1, 36)
-    noise = _mix(TO_YCC, _sensor_noise(scene, deviation, rng))
+    if rng.random() < 0.8:
+        scene = _blur(scene, rng.uniform(0.3, 1.3))
+    processed = rng.random() < 0.65  # by the camera's own tone curve and noise filter
+    if rng.random() < (0.2 if processed else 0.5):  # noisy pictures are often dim and hazy
+        scene = scene * rng.uniform(0.3, 0.8) + rng.uniform(0, 30)
+    deviation = _log_uniform(rng, 3, 24) if processed else _log_uniform(rng, 1, 30)
+    noise = _mix(TO_YCC, _sensor_noise(scene, deviation, _tone_curve(processed, rng), rng))
     scene = _mix(TO_YCC, scene)
     if processed:
         noise = _smoothed_in_camera(noise, scene[0], rng)
@@ -67,9 +69,13 @@ def _blur(planes: np.ndarray, radius: float | tuple[float, float]) -> np.ndarray
     return ndimage.gaussian_filter(planes, radius, truncate=3, axes=(-2, -1))
 
 
-def _tone_curve(rng: np.random.Generator) -> np.ndarray:
+def _tone_curve(processed: bool, rng: np.random.Generator) -> np.ndarray:
     """Codes at even steps of the root of light: a gamma, with contrast in the middle tones."""
     light = np.linspace(0, 1, CURVE_STEPS + 1) ** 2
+    if not processed and rng.random() < 0.8:
+        return (255 * curves.encode(light, "srgb" if rng.random() < 0.7 else 2.2)).astype(
+            np.float32
+        )
     coded = curves.encode(light ** rng.uniform(0.9, 1.2), str(rng.choice(["srgb", "bt709"])))
     contrast = rng.uniform(0, 0.8) * (rng.random() < 0.7)
     return (255 * (coded + contrast * (coded**2 * (3 - 2 * coded) - coded))).astype(np.float32)
@@ -82,17 +88,19 @@ def _colour_matrix(rng: np.random.Generator) -> np.ndarray:
     return np.diag(1 + leaks.sum(axis=1)) - leaks
 
 
-def _sensor_noise(scene: np.ndarray, deviation: float, rng: np.random.Generator) -> np.ndarray:
+def _sensor_noise(
+    scene: np.ndarray, deviation: float, curve: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
     """What shot and read noise add to the RGB codes; `deviation` is green's at middle gray."""
-    curve, matrix = _tone_curve(rng), _colour_matrix(rng)
+    matrix = _colour_matrix(rng)
     roots = np.interp(np.arange(256), curve, np.linspace(0, 1, len(curve))).astype(np.float32)
     light = roots[_codes(scene)] ** 2
     raw = _mix(np.linalg.inv(matrix), light)
     balance = np.array([rng.uniform(1.2, 2.6), 1, rng.uniform(1.2, 2.6)], np.float32)[:, None, None]
     variance = (deviation / 450) ** 2
-    read_share = min(_log_uniform(rng, 0.003, 0.1) * (1 + deviation / 6), 0.8)
+    read_share = min(_log_uniform(rng, 0.002, 0.06) * (1 + deviation / 6), 0.8)
     spread = np.sqrt(variance * balance * ((1 - read_share) * raw / 0.18 + read_share * balance))
-    clips_at_black = rng.random() < 0.4
+    clips_at_black = rng.random() < 0.3
 
     def expose(signal: np.ndarray, spread: np.ndarray) -> np.ndarray:
         noisy = signal + spread * rng.standard_normal(signal.shape, np.float32)
@@ -136,13 +144,13 @@ def _smoothed_in_camera(
     """What a camera's own filter leaves: coarse grain, blotches, specks, and more along edges."""
     deviation = noise[0].std() + 1e-3
     slope = np.hypot(*np.gradient(_blur(luma, 1.0)))
-    flatness = 1 / (1 + (slope / (deviation * _log_uniform(rng, 0.5, 8))) ** 2)
+    flatness = 1 / (1 + (slope / (deviation * _log_uniform(rng, 0.7, 12))) ** 2)
     smooth = noise.copy()
     if rng.random() < 0.85:
-        fine = noise[0] - _blur(noise[0], _log_uniform(rng, 0.6, 2))
+        fine = noise[0] - _blur(noise[0], _log_uniform(rng, 0.6, 2.5))
         small = 1 / (1 + (fine / (deviation * _log_uniform(rng, 1.5, 8))) ** 4)
-        smooth[0] -= rng.uniform(0.3, 1) * flatness * small * fine
-    fine = noise[1:] - _blur(noise[1:], _log_uniform(rng, 0.8, 4))
+        smooth[0] -= (1 - _log_uniform(rng, 0.05, 0.7)) * flatness * small * fine
+    fine = noise[1:] - _blur(noise[1:], _log_uniform(rng, 0.8, 5))
     smooth[1:] -= (1 - _log_uniform(rng, 0.01, 0.5)) * fine
     smooth[1:] *= rng.uniform(0.6, 1.3)
     return smooth

@@ -15,7 +15,8 @@ from rcm.training.gradient.descent import Parameters, Schedule, descend
 from rcm.training.gradient.examples import Draw, Example
 from rcm.training.gradient.learner import Learner
 
-SIDE, MARGIN, BATCH = 72, 4, 12
+SIDE, BATCH = 72, 12
+MARGINS = (0, 4, 4) * (BATCH // 3)  # a crop is mostly border; a frame has some
 QUANTISED_FROM = 0.8  # of the steps; pixels are integers throughout, tables and scales from here
 OUTLIER = 3  # no crop's gradient counts for more than this many times the batch's median
 
@@ -25,14 +26,20 @@ def cascade_of(learner: Learner) -> Cascade:
 
 
 def _loss_gradient(
-    cascade: Cascade, example: Example, settings: Array, toes: Array, by_brightness: bool
+    cascade: Cascade,
+    example: Example,
+    settings: Array,
+    toes: Array,
+    margin: int,
+    by_brightness: bool,
 ) -> tuple[Array, Array]:
     """The loss is the logarithm of the mean squared error plus the example's floor."""
     unmix, tone = np.ascontiguousarray(example.unmix, np.float32), toes if example.clipped else None
     error, for_settings, for_toes = cascade.error(
-        example.planes, example.target, unmix, settings, tone, MARGIN, by_brightness
+        example.planes, example.target, unmix, settings, tone, margin, by_brightness
     )
-    samples = example.target[:, MARGIN:-MARGIN, MARGIN:-MARGIN].size
+    planes, height, width = example.target.shape
+    samples = planes * (height - 2 * margin) * (width - 2 * margin)
     total = float(error + example.floor * samples * 64**2)
     return for_settings / total, for_toes / total
 
@@ -63,7 +70,9 @@ def fit(
 
         def work(cascade: Cascade, share: Array) -> list[tuple[Array, Array]]:
             return [
-                _loss_gradient(cascade, batch[n], settings[n], toes[n], learner.by_brightness)
+                _loss_gradient(
+                    cascade, batch[n], settings[n], toes[n], MARGINS[n], learner.by_brightness
+                )
                 for n in share
             ]
 
