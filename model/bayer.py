@@ -14,7 +14,7 @@ FULL_SCALE = 1 << 14
 SEGMENT_BITS = 9
 SEGMENTS = FULL_SCALE >> SEGMENT_BITS
 FLOOR = -FULL_SCALE // 2  # the lowest stabilised value
-DEFECT_SIGMAS = 3
+DEFECT_SIGMAS = 2
 
 
 @dataclass(frozen=True)
@@ -91,6 +91,8 @@ def repair_defects(plane: Array, black: int, shift: int, curve: Curve) -> Array:
     (height, width), mirrored = plane.shape, np.pad(plane, 1, "reflect")
     around = [mirrored[y : y + height, x : x + width] for y in range(3) for x in range(3)]
     del around[4]
-    nearest = np.clip(plane, np.min(around, axis=0), np.max(around, axis=0))
-    gap = stabilise((plane - black) << shift, curve) - stabilise((nearest - black) << shift, curve)
-    return np.where(4 * np.abs(gap) > DEFECT_SIGMAS * curve.sigma, nearest, plane)
+    low, high = np.min(around, axis=0), np.max(around, axis=0)
+    sample, floor, ceiling = (stabilise((z - black) << shift, curve) for z in (plane, low, high))
+    # The range itself raises the bar, so that fine detail is not taken for defects.
+    excess = np.maximum(sample - ceiling, floor - sample) - (ceiling - floor)
+    return np.where(4 * excess > DEFECT_SIGMAS * curve.sigma, np.clip(plane, low, high), plane)

@@ -22,6 +22,7 @@ PERCENTILES = (20, 64, 154)  # out of 256
 CLASS_LIMITS = (40, 90, 160)  # between the classes of brightness, on the 0-255 scale
 STILL, FLAT_FROM = 8, 30  # a block is flat if this many squares at lag 2 are under STILL
 FULL_VOTE = 16  # a clipped block has one vote, so it counts only where there is little else
+MIN_BLOCKS = 6  # in fewer, an icon's pattern cannot be told from noise
 MAX_BLOCKS = 1 << 21  # keeps the sums within 32 bits
 FEATURES = {1: 19, 3: 31}  # by the number of planes
 FULL_RANGE = (0, 255 << 6)
@@ -101,7 +102,7 @@ def features(statistics: Statistics) -> Array | None:
     reference: it is given as it is, less 6 octaves, and the other percentiles relative to it.
     """
     blocks, noisy = statistics.blocks, statistics.blocks - statistics.flat
-    if 8 * noisy <= blocks:
+    if noisy < MIN_BLOCKS or 8 * noisy <= blocks:
         return None
     reference = percentile(statistics.by_scale[0, 1], PERCENTILES[1])
     histograms = statistics.by_scale.reshape(-1, BINS)

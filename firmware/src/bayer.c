@@ -4,7 +4,7 @@
 
 #if RCM_WITH_BAYER
 
-enum { RAW_BITS = 14, SEGMENT_BITS = 9, STABLE_FLOOR = -8192, DEFECT_SIGMAS = 3 };
+enum { RAW_BITS = 14, SEGMENT_BITS = 9, STABLE_FLOOR = -8192, DEFECT_SIGMAS = 2 };
 
 typedef struct {
     int32_t shot, read; /* logarithms, in 14-bit codes */
@@ -145,6 +145,27 @@ static void mirror_ends(int16_t *row, int width) {
     row[width] = row[width - 1 - (width > 1)];
 }
 
+typedef struct {
+    int32_t low, high;
+} sample_range;
+
+static inline sample_range range_around(const int16_t *above, const int16_t *at,
+                                        const int16_t *below) {
+    sample_range range = {rcm_min(at[-1], at[1]), rcm_max(at[-1], at[1])};
+    for (int x = -1; x <= 1; x++) {
+        range.low = rcm_min(range.low, rcm_min(above[x], below[x]));
+        range.high = rcm_max(range.high, rcm_max(above[x], below[x]));
+    }
+    return range;
+}
+
+/* The neighbours' range itself raises the bar, so that fine detail is not taken for defects. */
+static bool is_defect(const struct rcm_bayer *curve, int32_t raw, sample_range around) {
+    const int32_t sample = stabilise(curve, raw);
+    const int32_t low = stabilise(curve, around.low), high = stabilise(curve, around.high);
+    return 4 * (rcm_max(sample - high, low - sample) - (high - low)) > DEFECT_SIGMAS * curve->sigma;
+}
+
 static void repair_plane(const rcm_pipe *pipe, int plane, int y) {
     const struct rcm_bayer *curve = pipe->bayer;
     const int width = pipe->width;
@@ -158,22 +179,18 @@ static void repair_plane(const rcm_pipe *pipe, int plane, int y) {
         below = rcm_row(pipe, plane, y + 1);
         above = y ? above : below;
     }
-    /* The vectorisable search comes first, and leaves each sample's nearest neighbourly value. */
+    /* Compilers vectorise this pass, which leaves few samples for the next to look at. */
     for (int x = 0; x < width; x++) {
-        int32_t low = rcm_min(old[x - 1], old[x + 1]), high = rcm_max(old[x - 1], old[x + 1]);
-        for (int column = x - 1; column <= x + 1; column++) {
-            low = rcm_min(low, rcm_min(above[column], below[column]));
-            high = rcm_max(high, rcm_max(above[column], below[column]));
-        }
-        row[x] = (int16_t)rcm_clamp(old[x], low, high);
+        const sample_range around = range_around(above + x, old + x, below + x);
+        row[x] = (int16_t)rcm_clamp(old[x], around.low, around.high);
     }
     /* No gap narrower than this counts, even where the curve is steepest. */
-    const int32_t least = DEFECT_SIGMAS * curve->sigma * 256 / curve->slopes[0] * 2 >> curve->shift;
+    const int32_t least = DEFECT_SIGMAS * curve->sigma * 512 / curve->slopes[0] >> curve->shift;
     for (int x = 0; x < width; x++) {
-        const bool defect = rcm_abs(old[x] - row[x]) >= least &&
-                            4 * rcm_abs(stabilise(curve, old[x]) - stabilise(curve, row[x])) >
-                                DEFECT_SIGMAS * curve->sigma;
-        row[x] = defect ? row[x] : old[x];
+        if (rcm_abs(old[x] - row[x]) < least ||
+            !is_defect(curve, old[x], range_around(above + x, old + x, below + x))) {
+            row[x] = old[x];
+        }
     }
 }
 

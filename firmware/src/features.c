@@ -3,7 +3,7 @@
 
 #if RCM_WITH_MEASURE
 
-enum { QUARTILE = 64, SHARES = 3 };
+enum { QUARTILE = 64, SHARES = 3, MIN_BLOCKS = 6 };
 
 static uint32_t votes_in(const uint32_t *histogram) {
     uint32_t votes = 0;
@@ -28,7 +28,7 @@ bool rcm_find_features(const rcm_pipe *pipe, int16_t *features) {
     static const uint8_t shares[SHARES] = {20, QUARTILE, 154};
     const struct rcm_statistics *sums = pipe->statistics;
     const uint32_t noisy = sums->blocks - sums->flat;
-    if (8 * noisy <= sums->blocks) {
+    if (noisy < MIN_BLOCKS || 8 * noisy <= sums->blocks) {
         return false;
     }
     const int32_t reference = percentile(sums->by_scale[0][1], QUARTILE);

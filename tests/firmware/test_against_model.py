@@ -46,7 +46,10 @@ def test_random_tables_formats_and_controls(seed, wide):
     forms = [form for form in FORMATS.values() if not form.is_bayer and (wide or form.bits == 8)]
     mosaics = [form for form in FORMATS.values() if form.is_bayer and wide]
     for form in [*rng.choice(forms, 6), *rng.choice(mosaics, 2 * wide)]:
-        width, height = (int(2 ** rng.uniform(0, 7.2)) << form.is_bayer for _ in range(2))
+        width, height = (
+            int(rng.choice([2 ** rng.uniform(0, 6), rng.uniform(50, 130)])) << form.is_bayer
+            for _ in range(2)
+        )
         frame, controls = random_frame(rng, form, width, height), random_controls(rng, form)
         threads = int(rng.integers(1, 4))
         assert_engines_agree(tables, form, width, frame, random_flags(rng, form), controls, threads)

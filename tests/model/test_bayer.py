@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from rcm.model import bayer
+from support import photograph
 
 SENSORS = [(0.5, 9), (8, 400), (60, 2500), (0.01, 900)]
 
@@ -39,6 +40,11 @@ def test_defects_are_repaired_in_corners_too_and_noise_and_edges_are_left():
     repaired = bayer.repair_defects(broken, 0, 0, curve_of(2, 100))
     assert np.argwhere(repaired != broken).tolist() == [[0, 0], [7, 15]]
     assert np.abs(repaired - plane).max() < 150
+
+
+def test_fine_detail_is_not_taken_for_defects():
+    plane = photograph("camera", 200).astype(np.int32) * 40
+    assert (bayer.repair_defects(plane, 0, 0, curve_of(0.5, 9)) != plane).mean() < 0.003
 
 
 @pytest.mark.parametrize(("order", "quad"), list(enumerate(["RGgB", "GRBg", "gBRG", "BgGR"])))

@@ -26,7 +26,7 @@ class NoiseEstimate:
     sigma: float
     """The level that the denoiser is steered to; 0 if there is no noise."""
     kind: str
-    """One of "white", "camera" and "none". A picture under 24x15 is too small to have any."""
+    """One of "white", "camera" and "none". Under about 56x49, a picture has none."""
     luma_by_scale: tuple[float, ...]
     """Between samples 1, 2, 4 and 8 apart. Noise that rises with distance is blotchy."""
     chroma_by_scale: tuple[float, ...]
