@@ -7,6 +7,12 @@ from rcm.firmware import INCLUDE, SOURCES
 
 BANNER = "/* Written by rcm export. */\n"
 _LICENCE = "/* SPDX-License-Identifier: MIT */\n\n"
+_UNUSED_HELPERS = """\
+#ifdef __clang__ /* it forgives an unused inline function only in a header */
+#pragma clang diagnostic ignored "-Wunused-function"
+#endif
+
+"""
 _LOCAL_INCLUDE = re.compile(r'^#include "(.+)"\n', re.MULTILINE)
 
 
@@ -34,4 +40,4 @@ def one_source(header_name: str) -> str:
     folder, seen = SOURCES.resolve(), set[Path]()
     files = [folder / "switches.h", *sorted(folder.glob("*.h")), *sorted(folder.rglob("*.c"))]
     body = "".join(_expand(path, seen) for path in files)
-    return f'{BANNER}{_LICENCE}#include "{header_name}"\n\n{body}'
+    return f'{BANNER}{_LICENCE}#include "{header_name}"\n\n{_UNUSED_HELPERS}{body}'

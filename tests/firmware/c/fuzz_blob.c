@@ -1,0 +1,171 @@
+/* libFuzzer: loads a blob whose sizes and checksum are made right, then streams frames with it.
+ *
+ * The input is CHOICE_BYTES that choose formats and controls, then a blob without its checksum.
+ * Every buffer has exactly its size. The plain and the vector kernels must agree. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "rcm.h"
+
+enum { CHOICE_BYTES = 64, HEADER_BYTES = 20, MAX_RAM = 1 << 18, MAX_MEMORY = 1 << 21 };
+
+typedef struct {
+    rcm_config config;
+    rcm_controls controls;
+    rcm_noise noise;
+    uint32_t height, seed, contrast;
+} frame_plan;
+
+static void require(int condition) {
+    if (!condition) {
+        abort();
+    }
+}
+
+static uint32_t take(const uint8_t **choices, int bytes) {
+    uint32_t value = 0;
+    while (bytes--) {
+        value = value << 8 | *(*choices)++;
+    }
+    return value;
+}
+
+static void put_word(uint8_t *to, size_t value) {
+    for (int n = 0; n < 4; n++) {
+        to[n] = (uint8_t)(value >> 8 * n);
+    }
+}
+
+__attribute__((no_sanitize("address", "undefined", "coverage"))) static uint32_t
+crc32(const uint8_t *data, size_t size) {
+    uint32_t crc = UINT32_MAX;
+    for (size_t bit = 0; bit < 8 * size; bit++) {
+        crc ^= bit % 8 ? 0 : data[bit / 8];
+        crc = crc >> 1 ^ (crc & 1 ? 0xEDB88320u : 0);
+    }
+    return ~crc;
+}
+
+static uint8_t *seal(const uint8_t *data, size_t size) {
+    uint8_t *blob = malloc(size + 4);
+    require(blob != NULL);
+    memcpy(blob, data, size);
+    put_word(blob + 8, size + 4);
+    if (!blob[6]) {
+        put_word(blob + 12, size - HEADER_BYTES);
+    }
+    put_word(blob + size, crc32(blob, size));
+    return blob;
+}
+
+static uint16_t take_strength(const uint8_t **choices) {
+    const uint32_t value = take(choices, 2);
+    return (uint16_t)(value & 1 ? RCM_ONE : value);
+}
+
+/* Most choices are made valid, so that most frames run. */
+static void choose(frame_plan *plan, const uint8_t **choices) {
+    const uint32_t format = take(choices, 1) % 14, bayer = format >= RCM_BAYER_RGGB;
+    const uint32_t most_bits = bayer ? 14 : format <= RCM_BGR ? 16 : 8, depth = take(choices, 1);
+    uint32_t flags = take(choices, 1) % RCM_PLAIN_C;
+    flags &= bayer ? ~(uint32_t)RCM_MEASURE : ~(uint32_t)RCM_REPAIR_DEFECTS;
+    flags &= bayer || (format && format < RCM_YUYV) ? ~(uint32_t)RCM_LIMITED_RANGE : flags;
+    plan->config = (rcm_config){(1 + take(choices, 1) % 50) << bayer, format,
+                                depth & 1 ? 8 + depth / 2 % (most_bits - 7) : 8, flags};
+    plan->height = take(choices, 1) % 20 << bayer;
+    plan->seed = take(choices, 1);
+    plan->contrast = take(choices, 1);
+    rcm_controls *controls = &plan->controls;
+    controls->source = take(choices, 1) % 5;
+    controls->iso = take(choices, 2);
+    controls->shot = take(choices, 4);
+    controls->read = take(choices, 4);
+    controls->sigma = (uint16_t)take(choices, 2);
+    controls->black = (uint16_t)(take(choices, 2) >> (16 - plan->config.bits));
+    controls->strength = take_strength(choices);
+    controls->luma = take_strength(choices);
+    controls->chroma = take_strength(choices);
+    controls->grain = flags & RCM_GRAIN ? (uint16_t)(take(choices, 2) % (RCM_ONE + 1)) : 0;
+    controls->measured = &plan->noise;
+    for (uint32_t n = 0, random = plan->seed; n < 96; n++) {
+        random = random * 1664525u + 1013904223u;
+        plan->noise.features[n / 48][n % 48] = (int16_t)((int32_t)random >> (16 + plan->seed % 8));
+    }
+    plan->noise.present[0] = plan->noise.present[1] = plan->seed != 0;
+}
+
+static size_t plane_bytes(const frame_plan *plan, int plane, size_t *line) {
+    const uint32_t format = plan->config.format, width = plan->config.width;
+    const size_t half = (width + 1) / 2, sample = plan->config.bits > 8 ? 2 : 1;
+    if (plane) {
+        const int pairs = format == RCM_NV12 || format == RCM_NV21;
+        *line = format == RCM_I420 ? half : pairs && plane == 1 ? 2 * half : 0;
+        return *line * ((plan->height + 1) / 2);
+    }
+    *line = format == RCM_RGB || format == RCM_BGR          ? 3 * sample * width
+            : format == RCM_RGB565 || format == RCM_RGB565X ? 2 * width
+            : format == RCM_YUYV || format == RCM_UYVY      ? 4 * half
+                                                            : sample * width;
+    return *line * plan->height;
+}
+
+/* Returns a hash of all that came out. */
+static uint32_t run_frame(const rcm_tables *tables, const frame_plan *plan, uint32_t isa) {
+    rcm_config config = plan->config;
+    rcm_needs needs;
+    config.flags |= isa;
+    if (rcm_query(tables, &config, &needs) || needs.memory > MAX_MEMORY) {
+        return 0;
+    }
+    rcm_context *context;
+    uint8_t *memory = malloc(needs.memory);
+    require(rcm_init(&context, tables, &config, memory, needs.memory) == RCM_OK);
+    rcm_frame frame = {.height = plan->height};
+    size_t sizes[3], line;
+    for (uint32_t plane = 0, random = plan->seed; plane < 3; plane++) {
+        sizes[plane] = plane_bytes(plan, (int)plane, &line);
+        uint8_t *bytes = frame.planes[plane] = line ? malloc(sizes[plane]) : NULL;
+        frame.strides[plane] = (ptrdiff_t)line;
+        for (size_t n = 0; bytes && n < sizes[plane]; n++) {
+            random = random * 1664525u + 1013904223u;
+            bytes[n] = (uint8_t)(plan->seed + (random >> 24 & plan->contrast));
+        }
+    }
+    uint32_t hash = (uint32_t)rcm_denoise_frame(context, &plan->controls, &frame, &frame);
+    rcm_noise noise;
+    if (rcm_get_noise(context, &noise) == RCM_OK) {
+        hash ^= crc32((const uint8_t *)&noise, sizeof noise);
+    }
+    for (int plane = 0; plane < 3; plane++) {
+        hash = 31 * hash + crc32(frame.planes[plane], sizes[plane]);
+        free(frame.planes[plane]);
+    }
+    free(memory);
+    return hash;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
+    size_t ram_size;
+    rcm_tables_ram(data, size, &ram_size); /* the envelope, just as it came */
+    if (size < CHOICE_BYTES + HEADER_BYTES) {
+        return 0;
+    }
+    const size_t blob_size = size - CHOICE_BYTES + 4;
+    uint8_t *blob = seal(data + CHOICE_BYTES, blob_size - 4);
+    if (rcm_tables_ram(blob, blob_size, &ram_size) == RCM_OK && ram_size <= MAX_RAM) {
+        uint8_t *ram = ram_size ? malloc(ram_size) : NULL;
+        rcm_tables tables;
+        const int frames = rcm_tables_open(&tables, blob, blob_size, ram, ram_size) ? 0 : 2;
+        for (int n = 0; n < frames; n++) {
+            const uint8_t *choices = data + n * CHOICE_BYTES / 2;
+            frame_plan plan;
+            choose(&plan, &choices);
+            require(run_frame(&tables, &plan, 0) == run_frame(&tables, &plan, RCM_PLAIN_C));
+        }
+        free(ram);
+    }
+    free(blob);
+    return 0;
+}

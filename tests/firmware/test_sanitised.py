@@ -1,0 +1,26 @@
+"""Under ASan and UBSan, with buffers of exactly the size asked for, the model's bytes come out."""
+
+from dataclasses import replace
+
+import pytest
+
+from rcm.engine import PRESETS, load_tables
+from rcm.model.frame import Flag
+from rcm.verify.results import Status
+from rcm.verify.session import Plan, Session
+from rcm.verify.targets import TARGETS
+from rcm.verify.toolchain import Toolchain
+from rcm.verify.vectors import Vectors
+from support.builds import SANITISERS, random_cases
+
+
+@pytest.mark.parametrize("group", [*PRESETS, "random"])
+def test_both_instruction_sets(group, sanitised_library, tmp_path):
+    cases = random_cases(range(24)) if group == "random" else Vectors(load_tables(group)).built_in()
+    plain = [replace(case, flags=case.flags | Flag.PLAIN_C) for case in cases]
+    toolchain = Toolchain(TARGETS["host"], tmp_path, "clang", tuple(SANITISERS))
+    result = Session(
+        toolchain, Plan({"tuned": cases, "plain": plain}, {}, 60, sanitised_library)
+    ).run()
+    assert [check for check in result.checks if check.status != Status.PASSED] == []
+    assert len(result.checks) > 2 * len(cases) > 60

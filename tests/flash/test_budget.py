@@ -1,0 +1,68 @@
+"""`rcm pack --budget` fits, says truly what that cost, and knows its smallest size."""
+
+import re
+
+import numpy as np
+import pytest
+
+import rcm
+from rcm.engine import PRESETS, load_tables
+from rcm.flash.reductions import knobs_of, reduce_program
+from rcm.model.program import TableSet
+from rcm.native import firmware
+from rcm.scoring import psnr
+from rcm.tables import blob
+from support import noisy_photograph, run_rcm
+from support.random_tables import random_table_set
+
+
+def score(path):
+    """On a photograph that the search does not see."""
+    noisy, clean = noisy_photograph("camera", 256, sigma=25)
+    return psnr(rcm.denoise(noisy, tables=path, sigma=25), clean)
+
+
+def fit(path, preset, budget, *options):
+    options = ["--preset", preset, "--layout", "gray", "--budget", budget, *options]
+    return run_rcm("pack", *options, "-o", path, "--json")
+
+
+def test_less_flash_costs_more(tmp_path):
+    costs, scores = [], []
+    for budget, text in ((1 << 20, "1M"), (3072, "3K"), (1024, "1KiB")):
+        report = fit(tmp_path / "a.rcm", "paper", text, "--sigma", 25, "--no-measure").json()
+        assert (tmp_path / "a.rcm").stat().st_size == report["bytes"] <= budget
+        costs.append(report["budget"]["cost_db"])
+        scores.append(score(tmp_path / "a.rcm"))
+    assert 0 == costs[0] <= costs[1] < costs[2] < 1
+    assert costs == pytest.approx([scores[0] - each for each in scores], abs=0.3)
+
+
+@pytest.mark.parametrize("options", [[], ["--stored"]], ids=["compressed", "stored"])
+@pytest.mark.parametrize("preset", ["tiny", "fast"])
+def test_the_smallest_size_is_named_and_still_denoises(preset, options, tmp_path):
+    path = tmp_path / "a.rcm"
+    refusal = fit(path, preset, 100, *options).refused("smallest size")
+    smallest = int(re.search(r"smallest size is (\d+)", refusal.err)[1])
+    fit(path, preset, smallest - 1, *options).refused(smallest)
+    assert not path.exists()
+    assert fit(path, preset, smallest, *options).json()["bytes"] <= smallest
+    assert score(path) > 23  # from 20.5
+
+
+def test_the_cost_is_printed(tmp_path):
+    result = run_rcm("pack", "--preset", "tiny", "--budget", "4K", "-o", tmp_path / "a.c").ok()
+    assert re.search(r"cost -?\d\.\d\d dB", result.out)
+
+
+@pytest.mark.parametrize("source", [*PRESETS, *range(6)])
+def test_any_cuts_leave_tables_that_load(source):
+    rng = np.random.default_rng(0 if source in PRESETS else source)
+    whole = (
+        load_tables(source).table_set if source in PRESETS else random_table_set(rng, source % 2)
+    )
+    for program in whole.programs:
+        recipe = {knob: int(rng.integers(knob.last + 1)) for knob in knobs_of(program, True)}
+        smaller = blob.encode(TableSet("", [reduce_program(program, recipe)]), compressed=False)
+        firmware.Tables(smaller)
+        assert len(smaller) <= len(blob.encode(TableSet("", [program]), compressed=False))

@@ -1,0 +1,140 @@
+"""`rcm pack`: its file formats, and what it keeps."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import rcm
+from rcm.engine import PRESETS, load_tables
+from rcm.model.program import Layout, Noise
+from rcm.native import firmware
+from rcm.tables import blob
+from rcm.tables.folder import save_folder
+from rcm.verify.toolchain import WARNINGS
+from support import need, noisy_photograph, run_rcm
+from support.builds import run
+
+TINY = ("pack", "--preset", "tiny")
+
+
+def packed(folder, *options):
+    run_rcm("pack", *options, "-o", folder / "packed.rcm").ok()
+    return folder / "packed.rcm"
+
+
+@pytest.mark.parametrize("stored", [False, True])
+@pytest.mark.parametrize("preset", PRESETS)
+def test_a_blob_denoises_as_its_preset(preset, stored, tmp_path):
+    path, noisy = tmp_path / "a.RCM", noisy_photograph("coffee", 64)[0]
+    report = run_rcm(
+        "pack", "--preset", preset, *["--stored"] * stored, "-o", path, "--json"
+    ).json()
+    assert report["bytes"] == path.stat().st_size and (report["ram"] == 0) == stored
+    np.testing.assert_array_equal(
+        rcm.denoise(noisy, tables=path), rcm.denoise(noisy, preset=preset)
+    )
+
+
+@pytest.mark.parametrize("address", [0, 0x08040000, 0x0800FFF3, 0xFFFF0001])
+def test_objcopy_reads_the_hex_back(address, tmp_path):
+    need("objcopy", "objdump")
+    run_rcm(*TINY, "-o", tmp_path / "a.hex", "--address", hex(address)).ok()
+    run("objcopy", "-I", "ihex", "-O", "binary", tmp_path / "a.hex", tmp_path / "a.bin")
+    assert (tmp_path / "a.bin").read_bytes() == packed(tmp_path, "--preset", "tiny").read_bytes()
+    assert f" {address:08x} " in run("objdump", "-h", tmp_path / "a.hex").stdout.decode()
+
+
+@pytest.mark.parametrize(
+    ("stem", "prefix"), [("cam-1", "cam_1"), ('9 "caf\u00e9*/'[:-1], "tables_9_caf")]
+)
+@pytest.mark.parametrize("name", ["plain", '*/"\\??/\n%s\u00e91'])
+def test_the_c_array_is_the_blob_and_text_stays_text(name, stem, prefix, tmp_path):
+    need("cc")
+    source = tmp_path / "source.rcm"
+    source.write_bytes(blob.encode(replace(load_tables("tiny").table_set, name=name)))
+    run_rcm("pack", source, "-o", tmp_path / f"{stem}.c").ok()
+    (tmp_path / f"{stem}.h").rename(tmp_path / "tables.h")
+    array, macro = f"{prefix}_blob", f"{prefix.upper()}_BLOB"
+    (tmp_path / "main.c").write_text(f"""
+        #include <stdint.h>
+        #include <stdio.h>
+        #include "tables.h"
+        int main(void) {{
+            const volatile uintptr_t address = (uintptr_t){array};
+            printf("%s %u ", {macro}_NAME, {macro}_RAM);
+            return fwrite({array}, {macro}_SIZE, 1, stdout) != 1 || address % 16;
+        }}""")
+    run("cc", "-std=c99", "-pedantic", *WARNINGS, "main.c", f"./{stem}.c", cwd=tmp_path)
+    data = source.read_bytes()
+    assert run(tmp_path / "a.out").stdout == f"{name} {firmware.Tables(data).ram} ".encode() + data
+
+
+@pytest.mark.parametrize("sigma", [1, 11, 25, 90])
+@pytest.mark.parametrize("preset", PRESETS)
+def test_one_level_denoises_as_the_whole_ladder(preset, sigma, tmp_path):
+    path = packed(tmp_path, "--preset", preset, "--sigma", sigma, "--stored")
+    ladders = [
+        ladder for each in load_tables(tables=path).table_set.programs for ladder in each.ladders
+    ]
+    assert {(ladder.noise, len(ladder.rungs)) for ladder in ladders} == {(Noise.SIGMA, 1)}
+    noisy = noisy_photograph("coffee", 64, sigma=sigma)[0]
+    ours, whole = (
+        rcm.denoise(noisy, sigma=sigma, **how) for how in ({"tables": path}, {"preset": preset})
+    )
+    # Gain stages' scales are stored in sixteenths of an octave, but interpolated more finely.
+    assert np.abs(ours - whole.astype(int)).mean() <= (
+        sigma / 50 if preset in ("fast", "best") else 0
+    )
+
+
+def test_only_the_parts_asked_for_are_kept(tmp_path):
+    def programs(*options):
+        path = packed(tmp_path, "--preset", "fast", *options)
+        return load_tables(tables=path).table_set.programs
+
+    assert [p.layout for p in programs("--layout", "bayer,grey")] == [Layout.GRAY, Layout.BAYER]
+    (camera,) = programs("--layout", "color", "--ladder", "camera")
+    assert [ladder.noise for ladder in camera.ladders] == [Noise.CAMERA] and camera.estimator
+    (told,) = programs("--layout", "gray", "--no-measure", "--sigma", "5,20", "--sigma", 10)
+    assert told.estimator is None and told.ladders[0].steering is None
+    assert [rung.level for rung in told.ladders[0].rungs] == pytest.approx([594, 850, 1106], abs=2)
+
+
+def test_a_folder_packs_as_its_preset(tmp_path):
+    save_folder(load_tables("tiny").table_set, tmp_path / "set")
+    assert packed(tmp_path, tmp_path / "set").read_bytes() == load_tables("tiny").flash_blob
+
+
+def test_no_file_of_the_user_is_lost(tmp_path):
+    (tmp_path / "camera.h").write_text("mine")
+    run_rcm(*TINY, "-o", tmp_path / "camera.c").refused("camera.h")
+    assert [path.name for path in tmp_path.iterdir()] == ["camera.h"]
+    path = packed(tmp_path, "--preset", "tiny")
+    run_rcm("pack", path, "--stored", "-o", path).refused("is the input", status=2)
+    for _ in range(2):
+        run_rcm(*TINY, "-o", tmp_path / "tables.c", "--name", "night").ok()
+    assert "night_blob" in (tmp_path / "tables.h").read_text()
+
+
+@pytest.mark.parametrize(
+    ("output", "options", "word", "status"),
+    [
+        ("a.txt", [], ".hex", 2),
+        ("a.rcm", ["--address", "0"], "--address", 2),
+        ("a.hex", ["--address", "flash"], "0x08040000", 2),
+        ("a.hex", ["--address", "0xFFFFFF00"], "4 GiB", 2),
+        ("a.c", ["--name", "2fast"], "identifier", 2),
+        ("a.rcm", ["--budget", "lots"], "16K", 2),
+        ("a.rcm", ["--sigma", "nan"], "number", 2),
+        ("a.rcm", ["--layout", "cmyk"], "gray, colour, bayer", 2),
+        ("a.rcm", ["--layout", "bayer"], "no bayer program", 1),
+        ("a.rcm", ["--ladder", "iso"], "no iso ladder", 1),
+        ("a.rcm", ["--bits", "10"], ".mem", 2),
+        ("a.mem", [], "--sigma", 2),
+        ("none/a.c", [], "folder", 1),
+    ],
+)
+def test_bad_usage(output, options, word, status, tmp_path):
+    run_rcm(*TINY, "-o", tmp_path / output, *options).refused(word, status=status)
+    assert not any(tmp_path.iterdir())

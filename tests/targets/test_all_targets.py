@@ -1,0 +1,114 @@
+"""Every target gives the model's bytes, within its budgets."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+
+from rcm.engine import PRESETS
+from rcm.verify.results import Status
+from rcm.verify.session import Plan, Session
+from rcm.verify.targets import TARGETS
+from rcm.verify.toolchain import Toolchain
+from support import run_rcm
+from support.builds import random_cases
+
+KIB = 1024
+BOARDS = [name for name, target in TARGETS.items() if target.is_board]
+ISAS = {
+    "cortex-m0": "scalar",
+    "cortex-m4": "dsp",
+    "cortex-m7": "dsp",
+    "cortex-m55": "helium",
+    "armv7-neon": "neon",
+    "aarch64": "neon",
+    "big-endian": "scalar",
+}
+
+
+def checks(result, status, group=None):
+    return [c for c in result["checks"] if c["status"] == status and group in (None, c["group"])]
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_every_preset_is_bit_exact(report, target):
+    result = report[target]
+    assert checks(result, "failed") == []
+    assert result["isa"] == ISAS.get(target, result["isa"])
+    if target == "cortex-m0":
+        assert {check["message"] for check in checks(result, "skipped")} <= {
+            "too large for the board's memory"
+        }
+    else:
+        assert checks(result, "skipped") == []
+    for preset in PRESETS:
+        assert len(checks(result, "passed", preset)) >= (
+            40 if target != "cortex-m0" else 0 if preset == "best" else 20
+        )
+
+
+def test_the_vectors_cover_each_feature(report):
+    names = "\n".join(check["name"] for check in checks(report["cortex-m4"], "passed", "fast"))
+    formats = (
+        "GREY Y10 Y16 RGB24 BGR24 RGB48 RGB565 RGB565X YUYV UYVY NV12 NV21 YUV420 SRGGB10 SBGGR14"
+    )
+    for word in [*formats.split(), "1x1", "measured", "defects", "compressed", "grain", "limited"]:
+        assert word in names
+    on_the_m0 = "\n".join(check["name"] for check in checks(report["cortex-m0"], "passed", "tiny"))
+    assert "compressed" in on_the_m0 and "measured" in on_the_m0
+
+
+@pytest.mark.parametrize("target", ISAS)
+def test_the_library_stands_alone(report, target):
+    assert "stands alone" in [check["name"] for check in checks(report[target], "passed", "build")]
+
+
+def test_the_budgets_hold(report):
+    m4, m55 = report["cortex-m4"]["figures"], report["cortex-m55"]["figures"]
+    assert 40 < m4["tiny"]["instructions_per_pixel"] <= 55
+    assert 3 * 640 < m4["tiny"]["ram_bytes"] <= 4 * KIB
+    assert 2 * KIB < m4["tiny"]["code_bytes"] <= 4 * KIB
+    assert max(m4["paper"]["ram_bytes"], m55["paper"]["ram_bytes"]) <= 24 * KIB
+    assert max(m4["fast"]["ram_bytes"], m55["fast"]["ram_bytes"]) <= 64 * KIB
+    assert 20 < m55["fast"]["instructions_per_pixel"] <= 40
+    assert m4["best"]["code_bytes"] < report["cortex-m4"]["code_bytes"] <= 32 * KIB
+    assert all(200 < report[board]["stack_bytes"] <= 512 for board in BOARDS)
+
+
+@pytest.mark.parametrize("target", ["cortex-m4", "cortex-m55"])
+def test_every_tuned_kernel_pays(report, target):
+    kernels = report[target]["kernels"]
+    assert len(kernels) >= 6
+    assert [name for name, cost in kernels.items() if cost["tuned"] > 0.8 * cost["plain"]] == []
+
+
+@pytest.mark.parametrize("target", ["cortex-m55", "armv7-neon", "aarch64"])
+def test_vector_units_replace_every_kernel(report, target):
+    header = (Path(__file__).parents[2] / "firmware/src/kernels.h").read_text()
+    checked = {check["name"].split(",")[0] for check in checks(report[target], "passed", "kernels")}
+    assert checked == set(re.findall(r"\(\*(\w+)\)\(", header))
+
+
+def test_junit_lists_every_check(report, builds):
+    root = ElementTree.parse(builds / "report.xml").getroot()
+    assert [suite.get("name") for suite in root] == list(TARGETS)
+    for suite in root:
+        result = report[suite.get("name")]
+        assert len(suite) == int(suite.get("tests")) == len(result["checks"])
+        assert len(suite.findall("testcase/skipped")) == len(checks(result, "skipped"))
+
+
+def test_random_tables_on_every_kind_of_kernel(builds):
+    plan = Plan({"random": random_cases(range(100, 118))}, {}, 60)
+    for name in ("cortex-m7", "cortex-m55", "armv7-neon", "aarch64", "big-endian"):
+        result = Session(Toolchain(TARGETS[name], builds / name), plan).run()
+        assert [check for check in result.checks if check.status != Status.PASSED] == [], name
+
+
+def test_clang_builds_are_bit_exact_too(builds):
+    names = ["cortex-m0", "cortex-m4", "cortex-m55", "armv7-neon", "aarch64", "big-endian"]
+    options = ["--cc", "clang", "--preset", "paper", "--preset", "fast", "--no-figures", "--json"]
+    found = run_rcm("verify", *(f"--target={name}" for name in names), *options).json()["targets"]
+    assert [(each["target"], each["isa"]) for each in found] == [(n, ISAS[n]) for n in names]
+    assert all("clang" in each["compiler"] for each in found)

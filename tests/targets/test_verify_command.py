@@ -1,0 +1,108 @@
+"""`rcm verify` with the user's own things, against a baseline, and given bad input."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+
+from rcm.pictures import write_picture
+from support import need, noisy_photograph, run_rcm
+
+TINY_ONLY = "--cflags=-DRCM_WITH_ALL=0 -DRCM_WITH_TRIPLE=1"
+M4 = ("verify", "--target", "cortex-m4")
+
+
+@pytest.fixture
+def m4_build(builds, tmp_path):
+    """The option that reuses a copy of the M4's objects."""
+    shutil.copytree(
+        builds / "cortex-m4",
+        tmp_path / "build/cortex-m4",
+        ignore=shutil.ignore_patterns("*.bin", "*.part"),
+    )
+    return f"--build-dir={tmp_path / 'build'}"
+
+
+def test_own_blob_and_pictures(m4_build, tmp_path):
+    blob, folder = tmp_path / "my tables.rcm", tmp_path / "pictures"
+    run_rcm("pack", "--preset", "fast", "-o", blob).ok()
+    folder.mkdir()
+    write_picture(folder / "caf\u00e9 <1>.png", noisy_photograph("coffee", 45, 71)[0])
+    write_picture(folder / "deep.png", noisy_photograph("camera", 40, 50)[0] * np.uint16(257))
+    result = run_rcm(*M4, m4_build, "--tables", blob, "--pictures", folder, "--json").json()
+    (target,) = result["targets"]
+    own = [check for check in target["checks"] if check["name"].endswith(".png")]
+    assert [check["status"] for check in own] == ["passed"] * 2
+    assert list(target["figures"]) == ["my tables.rcm"]
+    run_rcm(*M4, "--preset", "tiny", "--pictures", folder).refused("deep.png", "fast or best")
+
+
+def test_own_switches_skip_what_they_compile_out(report):
+    result = run_rcm(*M4, "--preset", "tiny", TINY_ONLY).ok()
+    code_bytes = report["cortex-m4"]["figures"]["tiny"]["code_bytes"]
+    for words in (
+        "bit-exact",
+        "skipped (compiled out)",
+        f"{code_bytes} bytes of code",
+        "not cycles",
+    ):
+        assert words in result.out
+
+
+def test_a_build_that_runs_nothing_fails(builds):
+    result = run_rcm(*M4, "--preset", "fast", "--no-figures", "--cflags=-O0", TINY_ONLY)
+    assert "every case was skipped" in result.refused("failed").out
+
+
+def test_growth_fails_against_a_baseline(builds, m4_build, tmp_path):
+    baseline, command = tmp_path / "baseline.json", [*M4, m4_build, "--preset", "tiny"]
+    saved = json.loads((builds / "report.json").read_text())
+    run_rcm(*command, "--baseline", builds / "report.json").ok()
+    (m4,) = (each for each in saved["targets"] if each["target"] == "cortex-m4")
+    m4["figures"]["tiny"]["ram_bytes"] -= 1
+    m4["figures"]["tiny"]["instructions_per_pixel"] -= 1
+    baseline.write_text(json.dumps({**saved, "targets": [m4]}), "utf-16")
+    lines = run_rcm(*command, "--baseline", baseline).refused("failed").out.splitlines()
+    grown = [line.split()[2] for line in lines if "grew from" in line]
+    assert grown == ["ram_bytes:", "instructions_per_pixel:"]
+    run_rcm(*command, "--baseline", baseline, "--tolerance", 5).ok()
+    run_rcm(*command, "--baseline", baseline, "--width", 320).refused("--width")
+    run_rcm("verify", "--target", "cortex-m7", "--baseline", baseline).refused("no figures")
+    baseline.write_text("[]")
+    run_rcm(*command, "--baseline", baseline).refused("not a report")
+
+
+def test_a_missing_tool_gets_its_install_line(tmp_path, monkeypatch):
+    compiler = need("arm-none-eabi-gcc")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    run_rcm(*M4).refused("apt-get install gcc-arm-none-eabi libnewlib-arm-none-eabi")
+    run_rcm("verify", "--target", "aarch64").refused("apt-get install gcc-aarch64-linux-gnu")
+    (tmp_path / "arm-none-eabi-gcc").symlink_to(compiler)
+    run_rcm(*M4).refused("apt-get install qemu-system-arm")
+
+
+def test_bad_builds_are_reported_in_a_line(builds, tmp_path):
+    command = [*M4, "--preset", "tiny", "--no-figures"]
+    assert "-fno-such" in run_rcm(*command, "--cflags=-fno-such").refused("failed").out
+    (tmp_path / "junk.a").write_text("not a library")
+    assert "junk.a" in run_rcm(*command, "--library", tmp_path / "junk.a").refused("failed").out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "word", "status"),
+    [
+        (["--target", "z80"], "cortex-m4", 2),
+        (["--target", "all", "--library", "a.a"], "one target", 2),
+        (["--target", "host", "--library", "none.a"], "none.a", 1),
+        (["--target", "host", "--cc", "no-such-cc"], "no-such-cc", 1),
+        (["--target", "host", "--cflags='"], "cannot be split", 2),
+        (["--target", "host", "--baseline", "a.json"], "Cortex-M", 2),
+        (["--target", "host", "--pictures", "none.png"], "none.png", 1),
+        (["--target", "host", "--junit", "none/a.xml"], "folder", 1),
+        (["--target", "host", "--format", "RGBA"], "RGBA", 2),
+        (["--target", "rtl", "--cc", "clang"], "no C build", 2),
+    ],
+)
+def test_bad_usage(arguments, word, status):
+    run_rcm("verify", *arguments).refused(word, status=status)
