@@ -1,4 +1,7 @@
-"""A camera denoiser that fits in firmware. The names in `__all__` are the whole public API."""
+"""A camera denoiser that fits in firmware.
+
+The public API is the names in `__all__`, here and in `rcm.methods`.
+"""
 
 import importlib
 from typing import TYPE_CHECKING, Any

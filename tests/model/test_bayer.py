@@ -12,8 +12,8 @@ def curve_of(shot, read):
 
 
 def noisy_flat(signal, shot, read):
-    noise = np.random.default_rng(0).normal(0, np.sqrt(shot * signal + read), 100_000)
-    return np.rint(signal + noise).astype(np.int32)
+    rng = np.random.default_rng(0)
+    return np.rint(rng.normal(shot * rng.poisson(signal / shot, 100_000), read**0.5)).astype(int)
 
 
 @pytest.mark.parametrize(("shot", "read"), SENSORS)
@@ -23,7 +23,7 @@ def test_noise_is_uniform_after_stabilising_and_the_mean_comes_back(shot, read, 
     stable = bayer.stabilise(noisy_flat(signal, shot, read), curve)
     assert stable.std() == pytest.approx(curve.sigma / 4, rel=0.08)
     restored = bayer.restore(np.array([stable.mean()]), curve, curve.bias)
-    assert restored[0] == pytest.approx(signal, abs=1 + shot / 16)
+    assert restored[0] == pytest.approx(signal, abs=0.05 * (shot * signal + read) ** 0.5)
 
 
 @pytest.mark.parametrize(("shot", "read"), SENSORS)
