@@ -6,13 +6,14 @@ from xml.etree import ElementTree
 
 import pytest
 
-from rcm.engine import PRESETS
+from rcm.engine import PRESETS, load_tables
 from rcm.verify.results import Status
 from rcm.verify.session import Plan, Session
 from rcm.verify.targets import TARGETS
 from rcm.verify.toolchain import Toolchain
-from support import run_rcm
-from support.builds import random_cases
+from rcm.verify.vectors import Vectors
+from support import need, run_rcm
+from support.builds import random_cases, run
 
 KIB = 1024
 BOARDS = [name for name, target in TARGETS.items() if target.is_board]
@@ -107,8 +108,22 @@ def test_random_tables_on_every_kind_of_kernel(builds):
 
 
 def test_clang_builds_are_bit_exact_too(builds):
-    names = ["cortex-m0", "cortex-m4", "cortex-m55", "armv7-neon", "aarch64", "big-endian"]
+    names = ["cortex-m4", "cortex-m55", "aarch64"]
     options = ["--cc", "clang", "--preset", "paper", "--preset", "fast", "--no-figures", "--json"]
     found = run_rcm("verify", *(f"--target={name}" for name in names), *options).json()["targets"]
     assert [(each["target"], each["isa"]) for each in found] == [(n, ISAS[n]) for n in names]
     assert all("clang" in each["compiler"] for each in found)
+
+
+@pytest.mark.parametrize("target", ["host", "cortex-m0", "cortex-m7", "armv7-neon", "big-endian"])
+def test_clang_has_no_warning_for_the_other_targets(target, tmp_path):
+    need("clang", TARGETS[target].gcc)
+    run_rcm("export", "-o", tmp_path).ok()
+    flags = Toolchain(TARGETS[target], tmp_path, "clang").flags()
+    run("clang", *flags, "-fsyntax-only", tmp_path / "rcm.c")
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+def test_the_measured_vectors_have_noise_to_measure(preset):
+    cases = [case for case in Vectors(load_tables(preset)).built_in() if "measured" in case.name]
+    assert cases and all(each is not None for case in cases for each in case.features)

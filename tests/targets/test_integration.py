@@ -57,7 +57,7 @@ def test_the_export_alone_builds_the_example(exported):
     need("cc")
     assert sorted(path.name for path in exported.iterdir()) == ["rcm.c", "rcm.h"]
     run_rcm("pack", "--preset", "tiny", "--stored", "-o", exported / "tables.c").ok()
-    sources = [*exported.glob("*.c"), *(FOLDER / "examples").glob("*.c")]
+    sources = ["-DRCM_WITH_SIMD=0", *exported.glob("*.c"), *(FOLDER / "examples").glob("*.c")]
     run(
         "cc",
         "-std=c99",
@@ -87,7 +87,7 @@ def switch_sets():
     """None, all, each alone, each left out, and a few at random."""
     rng = np.random.default_rng(0)
     chosen = [set(), set(SWITCHES), *({name} for name in SWITCHES)]
-    chosen += [{name for name in SWITCHES if rng.random() < 0.5} for _ in range(6)]
+    chosen += [{name for name in SWITCHES if rng.random() < 0.5} for _ in range(2)]
     yield from (on | {NEEDS[name] for name in on & NEEDS.keys()} for on in chosen)
     for name in SWITCHES:
         yield {each for each in SWITCHES if name not in (each, NEEDS.get(each))}

@@ -2,7 +2,7 @@
 
 import struct
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from rcm.verify import job
@@ -65,7 +65,7 @@ class Session:
         if not self.plan.prebuilt and not self._died:
             self._check_kernels(toolchain.program(KERNEL_CHECK, library, "kernel_check"))
         for name, case in self.plan.timing_cases.items() if self.target.is_board else ():
-            self._measure(name, case, library)
+            self._measure(name, case, library, runner)
 
     def _answers(self, runner: Path, cases: Sequence[Case]) -> tuple[list[Answer], str | None]:
         outputs = execute(self.toolchain, runner, job.encode(cases), self.plan.patience)
@@ -128,10 +128,18 @@ class Session:
             self._died = True
             self.result.checks.append(Check.of("kernels", "all ran", outputs.death))
 
-    def _measure(self, name: str, case: Case, library: Sequence[Path]) -> None:
-        if not self.is_custom and not self._died:
+    def _has_room(self, runner: Path, case: Case) -> bool:
+        answers, _ = self._answers(
+            runner,
+            [replace(case, frame=[plane[: 1 if n else 2] for n, plane in enumerate(case.frame)])],
+        )
+        return all(answer.status != job.NO_ROOM for answer in answers)
+
+    def _measure(self, name: str, case: Case, library: Sequence[Path], runner: Path) -> None:
+        # Tried on the whole library first, a frame that is too large costs no build.
+        if not self.is_custom and not self._died and self._has_room(runner, case):
             library = self.toolchain.library(switches_for(case, self.result.isa))
-        runner = self.toolchain.program(RUNNER, library, "smallest_runner")
+            runner = self.toolchain.program(RUNNER, library, "smallest_runner")
         for answer in self._check_cases(runner, name, [case]):
             code_bytes = self.toolchain.code_bytes(library)
             self.result.figures[name] = figures_of(case, answer, code_bytes)

@@ -97,6 +97,7 @@ class Toolchain:
             flags.append(f"--target={target.triple}")
             if target.triple == "arm-none-eabi":  # use gcc's C library, by gcc's conventions
                 flags += ["-isystem", str(self._library_headers), "-fshort-enums", "-meabi", "gnu"]
+                flags += ["-munaligned-access"] * (target.name != "cortex-m0")
         return [*flags, *WARNINGS, "-I", str(INCLUDE), *self.user_flags]
 
     def compile(self, source: Path, switches: Sequence[str] = ()) -> Path:

@@ -21,7 +21,7 @@ from rcm.verify.job import Blob, Case
 
 SIZE = (37, 19)  # more than one vector of any instruction set, and a multiple of none
 MOSAIC_SIZE = (70, 26)
-MEASURED_SIZE = (83, 35)  # room for a few of the statistics' blocks, in chroma too
+MEASURED_SIZE = (147, 67)  # room for enough of the statistics' blocks, in chroma too
 ODD_SIZES = ((1, 1), (2, 3), (1, 41), (16, 2), (65, 5))
 MOSAICS = ("SRGGB10", "SGRBG8", "SGBRG12", "SBGGR14")
 SIGMAS = (25, 4.3, 15, 9.7, 50, 1.2, 70)

@@ -65,10 +65,10 @@ RCM_INLINE uint32_t smooth_complements(uint32_t before, uint32_t centre, uint32_
 
 /* The four bytes' (old * (64 - rate) + fresh * rate + 32) >> 6, two to a multiplication. */
 RCM_INLINE uint32_t blend_bytes(uint32_t old, uint32_t fresh, uint32_t rate) {
-    const uint32_t kept = RCM_FULL_RATE - rate, half = 0x00200020;
-    const uint32_t even = __uxtb16(old) * kept + __uxtb16(fresh) * rate + half;
-    const uint32_t odd = __uxtb16(old >> 8) * kept + __uxtb16(fresh >> 8) * rate + half;
-    return __uxtb16(even >> 6) | __uxtb16(odd >> 6) << 8;
+    const uint32_t kept = RCM_FULL_RATE - rate, half = 0x00200020, lanes = 0x00FF00FF;
+    const uint32_t even = (old & lanes) * kept + (fresh & lanes) * rate + half;
+    const uint32_t odd = (old >> 8 & lanes) * kept + (fresh >> 8 & lanes) * rate + half;
+    return (even >> 6 & lanes) | (odd >> 6 & lanes) << 8;
 }
 
 static void gain_smooth_dsp(uint8_t *bins, const rcm_smoothing *from, int count) {

@@ -19,35 +19,39 @@ RCM_INLINE uint8_t look_up(triple_tables tables, int32_t lines, int32_t first, i
 
 /* The usual case, a table without centre bins, gets loops that take two samples a turn. They are
  * most of tiny's time on a small core. */
-RCM_OUT_OF_LINE void filter_adjacent(uint8_t *row, const uint8_t *end, const rcm_lookup *lookup) {
+RCM_OUT_OF_LINE void filter_chain_in_pairs(uint8_t *start, const uint8_t *end, int distance,
+                                           const rcm_lookup *lookup) {
     const triple_tables tables = {lookup->compander, lookup->corrections, lookup->bins};
-    int32_t centre = row[0];
+    int32_t centre = *start;
     const uint8_t *bin_of = tables.compander - centre;
-    const uint8_t *line = tables.corrections + bin_of[row[-1]] * tables.bins;
+    const uint8_t *line = tables.corrections + bin_of[start[-distance]] * tables.bins;
+    uint8_t *second = start + distance; /* of the pair */
+    end += distance;
     do {
         RCM_UNROLL
         for (int n = 0; n < 2; n++) {
-            const int32_t next = row[1], correction = line[bin_of[next]];
+            const int32_t next = second[n * distance], correction = line[bin_of[next]];
             bin_of = tables.compander - next;
             line = tables.corrections + bin_of[centre] * tables.bins;
-            *row = rcm_clamp_byte(correction + (centre - 128));
-            RCM_ADVANCE(row, 1);
+            second[(n - 1) * distance] = rcm_clamp_byte(correction + (centre - 128));
             centre = next;
         }
-    } while (row < end);
+        RCM_ADVANCE(second, 2 * distance);
+    } while (second < end);
 }
 
 void rcm_triple_across(uint8_t *row, int distance, int count, const rcm_lookup *lookup) {
     const triple_tables tables = {lookup->compander, lookup->corrections, lookup->bins};
     const int shift = lookup->centre_shift;
-    if (shift == 8 && distance == 1) {
-        filter_adjacent(row, row + count, lookup);
-        return;
-    }
+    const uint8_t *end = row + count;
     /* Samples `distance` apart form a chain, whose last unfiltered link stays in a register. */
-    for (int chain = 0; chain < distance; chain++) {
-        int32_t first = row[chain - distance], centre = row[chain];
-        for (uint8_t *at = row + chain; at < row + count; at += distance) {
+    for (uint8_t *start = row; start < row + distance; start++) {
+        if (shift == 8 && distance <= 2) { /* a row is padded to whole pairs of these */
+            filter_chain_in_pairs(start, end, distance, lookup);
+            continue;
+        }
+        int32_t first = start[-distance], centre = *start;
+        for (uint8_t *at = start; at < end; at += distance) {
             const int32_t second = at[distance];
             *at = look_up(tables, (centre >> shift) * tables.bins, first, centre, second);
             first = centre;
