@@ -82,6 +82,16 @@ def test_a_dng_becomes_an_upright_cleaner_picture(tmp_path, tables):
     assert on[:24].mean() < on[40:56].mean() < on[104:].mean()
 
 
+def test_grain_survives_both_denoise_blocks(tmp_path):
+    raw, _, _ = dump("SRGGB12")
+    path, output = write_dng(tmp_path / "a.dng", raw.pixels, black=raw.black), tmp_path / "a.png"
+    deviations = []
+    for grain in (0, 0.8):
+        run_rcm("denoise", path, "-o", output, "--grain", grain).ok()
+        deviations.append(read_picture(output).pixels[:, 72:88, 1].std())
+    assert deviations[1] > 2 * deviations[0]
+
+
 def test_several_frames_do_not_become_one_picture(tmp_path):
     raw, layout, flags = dump("SRGGB10")
     source = tmp_path / "a.raw"

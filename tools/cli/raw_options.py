@@ -72,10 +72,10 @@ def develop_input(source: Path, args: argparse.Namespace, settings: Settings) ->
     captures = read_captures(source, described)
     capture = next(captures)
     if isinstance(capture, DevelopedImage):
-        from rcm.isp.firmware import denoise_developed, last_block
+        from rcm.isp.firmware import block_of, denoise_developed
 
         notice = f"{source} is {capture.kind}, so LibRaw develops it and it is denoised afterwards"
-        return Picture(denoise_developed(capture, settings, last_block(settings)), notices=[notice])
+        return Picture(denoise_developed(capture, settings, block_of(settings)), notices=[notice])
     if next(captures, None) is not None:
         layout = described.layout(source)
         count = (layout and frame_count(source, layout)) or "several"

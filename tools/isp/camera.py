@@ -10,7 +10,7 @@ import numpy as np
 from rcm.engine import Settings, load_tables
 from rcm.isp import pipeline
 from rcm.isp.config import Config
-from rcm.isp.firmware import STAND_IN_PRESET, FirmwareCleaner, SensorNoise, last_block
+from rcm.isp.firmware import STAND_IN_PRESET, FirmwareCleaner, SensorNoise, block_of
 from rcm.model.errors import UsageError
 from rcm.noise.calibration.points import fit_line
 from rcm.noise.calibration.scene import from_scenes
@@ -26,8 +26,7 @@ BLACK_LEVEL_SUSPECT_FROM = 0.01
 
 def still_config(settings: Settings, repair_defects: bool) -> Config:
     """The pipeline of `rcm denoise`, which keeps full chroma."""
-    config = replace(Config().without(["yuv"]), denoise=last_block(settings))
-    config = config.changed("raw_denoise", strength=settings.strength)
+    config = Config(raw_denoise=block_of(settings), denoise=block_of(settings)).without(["yuv"])
     return config.changed("defects", enabled=repair_defects)
 
 
@@ -71,18 +70,15 @@ class Camera:
 
     def develop(self, config: Config, tap: pipeline.Tap | None = None) -> np.ndarray:
         """Returns the picture upright."""
-        cleans_mosaic = config.defects.enabled or (
-            config.raw_denoise.enabled and config.raw_denoise.strength > 0
-        )
-        cleaner = self._cleaner(cleans_mosaic)
+        cleaner = self._cleaner(config.defects.enabled or config.raw_denoise.is_active)
         picture = pipeline.develop(self.raw, config, cleaner, tap, self._settings.threads)
         return self.raw.upright(picture)
 
     def denoised_mosaic(self, repair_defects: bool) -> np.ndarray:
-        strength = self._settings.strength
-        if not (strength or repair_defects):
+        block = block_of(self._settings)
+        if not (block.is_active or repair_defects):
             return self.raw.pixels
-        return self._cleaner(True).any_mosaic(self.raw, strength, repair_defects)
+        return self._cleaner(True).any_mosaic(self.raw, block, repair_defects)
 
     def noise_report(self) -> dict[str, Any]:
         origin, noise = self._noise

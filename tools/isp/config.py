@@ -24,11 +24,6 @@ class BlackLevel(Block):
 
 
 @dataclass(frozen=True)
-class RawDenoise(Block):
-    strength: float = 1.0
-
-
-@dataclass(frozen=True)
 class WhiteBalance(Block):
     gains: str | list[float] = "camera"
     exposure: str | float = "auto"
@@ -63,6 +58,10 @@ class Denoise(Block):
     chroma_strength: float = 1.0
     grain: float = 0.0
 
+    @property
+    def is_active(self) -> bool:
+        return self.enabled and self.strength > 0
+
 
 @dataclass(frozen=True)
 class Config:
@@ -70,7 +69,7 @@ class Config:
 
     black_level: BlackLevel = BlackLevel()
     defects: Block = Block()
-    raw_denoise: RawDenoise = RawDenoise()
+    raw_denoise: Denoise = Denoise()
     white_balance: WhiteBalance = WhiteBalance()
     demosaic: Demosaic = Demosaic()
     colour_matrix: ColourMatrix = ColourMatrix()

@@ -11,7 +11,7 @@ from rcm.isp import blocks
 from rcm.isp.config import Denoise
 from rcm.isp.yuv import YuvFrame
 from rcm.model.program import Layout, Noise
-from rcm.noise.model import RawNoise
+from rcm.noise.model import ISO_RANGE, RawNoise
 from rcm.pictures import to_8_bits
 from rcm.raw.image import MONO, DevelopedImage, RawImage
 
@@ -46,11 +46,11 @@ class FirmwareCleaner:
     def has_bayer_program(self) -> bool:
         return any(each.layout == Layout.BAYER for each in self._tables.table_set.programs)
 
-    def mosaic(self, raw: RawImage, strength: float, repair_defects: bool) -> RawImage:
+    def mosaic(self, raw: RawImage, block: Denoise, repair_defects: bool) -> RawImage:
         """Takes 14 bits or fewer, with one black level."""
         black, span = raw.black[0], raw.spans[0]
-        settings = replace(self._settings, grain=0, black=black)
-        settings = replace(settings, strength=strength, repair_defects=repair_defects)
+        settings = _controlled(self._settings, block)
+        settings = replace(settings, black=black, repair_defects=repair_defects)
         if not self.has_bayer_program:
             settings = replace(settings, tables=load_tables(STAND_IN_PRESET))
         if noise := self._noise:
@@ -69,17 +69,17 @@ class FirmwareCleaner:
         (result,) = Denoiser(name, width, height, settings)([lines])
         return replace(raw, pixels=np.ascontiguousarray(result.view(word), np.uint16))
 
-    def any_mosaic(self, raw: RawImage, strength: float, repair_defects: bool) -> np.ndarray:
+    def any_mosaic(self, raw: RawImage, block: Denoise, repair_defects: bool) -> np.ndarray:
         """Filters what the firmware can take of the samples, and applies the change to them."""
         shift = max(0, max(raw.white, int(raw.pixels.max())).bit_length() - blocks.BITS)
         if not shift and len(set(raw.black)) == 1:
-            return self.mosaic(raw, strength, repair_defects).pixels
+            return self.mosaic(raw, block, repair_defects).pixels
         height, width = raw.pixels.shape
         offsets = np.reshape(raw.black, (2, 2)) - min(raw.black)
         offsets = np.pad(offsets, ((0, height - 2), (0, width - 2)), "wrap")
         taken = (np.maximum(raw.pixels - offsets, 0) >> shift).astype(np.uint16)
         black, white = (min(raw.black) >> shift,) * 4, max(raw.white >> shift, 1)
-        given = self.mosaic(RawImage(taken, raw.pattern, black, white), strength, repair_defects)
+        given = self.mosaic(RawImage(taken, raw.pattern, black, white), block, repair_defects)
         change = (given.pixels.astype(np.int32) - taken) << shift
         return np.clip(raw.pixels + change, 0, 0xFFFF).astype(np.uint16)
 
@@ -96,23 +96,25 @@ class FirmwareCleaner:
     def _last_block(self, block: Denoise, exposure: float, layout: Layout) -> Settings:
         """Measures the noise, unless there is an ISO ladder; digital gain counts as ISO."""
         on_ladder = self._iso and self._tables.table_set.program(layout).ladder(Noise.ISO)
-        return replace(
-            self._settings,
-            sigma=None,
-            iso=min(self._iso * exposure, 10**7) if self._iso and on_ladder else None,
-            strength=block.strength,
-            luma_strength=block.luma_strength,
-            chroma_strength=block.chroma_strength,
-            grain=block.grain,
-        )
+        iso = min(self._iso * exposure, ISO_RANGE[1]) if self._iso and on_ladder else None
+        return replace(_controlled(self._settings, block), sigma=None, iso=iso)
 
 
-def last_block(settings: Settings) -> Denoise:
+def _controlled(settings: Settings, block: Denoise) -> Settings:
+    return replace(
+        settings,
+        strength=block.strength if block.enabled else 0,
+        luma_strength=block.luma_strength,
+        chroma_strength=block.chroma_strength,
+        grain=block.grain,
+    )
+
+
+def block_of(settings: Settings) -> Denoise:
     return Denoise(
         True, settings.strength, settings.luma_strength, settings.chroma_strength, settings.grain
     )
 
 
 def denoise_developed(capture: DevelopedImage, settings: Settings, block: Denoise) -> np.ndarray:
-    picture = to_8_bits(capture.pixels)
-    return FirmwareCleaner(settings, None).picture(picture, block, 1) if block.enabled else picture
+    return denoise_array(to_8_bits(capture.pixels), _controlled(settings, block))

@@ -25,7 +25,7 @@ Tap = Callable[[str, Signal], None]
 class Cleaner(Protocol):
     """The blocks that the firmware provides."""
 
-    def mosaic(self, raw: RawImage, strength: float, repair_defects: bool) -> RawImage: ...
+    def mosaic(self, raw: RawImage, block: Denoise, repair_defects: bool) -> RawImage: ...
 
     def frame(self, frame: YuvFrame, block: Denoise, exposure: float) -> YuvFrame: ...
 
@@ -83,12 +83,14 @@ def develop(
     raw = blocks.black_level(raw if config.black_level.enabled else replace(raw, black=(0,) * 4))
     show("black_level", raw)
 
-    strength = config.raw_denoise.strength if config.raw_denoise.enabled else 0
     repair = config.defects.enabled
     if tap:
-        tap("defects", cleaner.mosaic(raw, 0, True) if cleaner and repair else raw)
-    if cleaner and (strength or repair):
-        raw = cleaner.mosaic(raw, strength, repair)
+        tap(
+            "defects",
+            cleaner.mosaic(raw, Denoise(enabled=False), True) if cleaner and repair else raw,
+        )
+    if cleaner and (config.raw_denoise.is_active or repair):
+        raw = cleaner.mosaic(raw, config.raw_denoise, repair)
     show("raw_denoise", raw)
 
     exposure = 1.0
@@ -101,7 +103,7 @@ def develop(
         picture = _render(raw, config, slice(None), show)
     else:
         picture = _render_in_bands(raw, config, threads)
-    cleaner = cleaner if config.denoise.enabled else None
+    cleaner = cleaner if config.denoise.is_active else None
     if config.yuv.enabled and picture.ndim == 3:
         frame = YuvFrame.from_rgb(picture, config.yuv.format, config.yuv.limited_range)
         show("yuv", frame)
