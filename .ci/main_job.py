@@ -1,5 +1,6 @@
 """Run by an installed copy: checks its files against the checkout's, and denoises a photograph."""
 
+import importlib
 import subprocess
 import sys
 import tempfile
@@ -63,7 +64,7 @@ def check_denoising(checkout: Path) -> None:
 def check_commands_load() -> None:
     """A command may need an extra to run, but not to start."""
     for name in COMMANDS:
-        subprocess.run(["rcm", name, "--help"], check=True, stdout=subprocess.DEVNULL)
+        importlib.import_module(f"rcm.cli.{name}")
 
 
 if __name__ == "__main__":

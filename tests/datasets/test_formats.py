@@ -5,6 +5,7 @@ import pytest
 import tifffile
 from PIL import Image, ImageOps
 
+import rcm
 from rcm.pictures import list_pictures, read_pages, read_picture, to_8_bits
 from rcm.scoring import psnr
 from support import run_rcm
@@ -34,6 +35,12 @@ def test_every_file_is_denoised(data, tmp_path, name):
             assert psnr(after.pixels, before.pixels) > 30, source.name
             if before.has_alpha:
                 np.testing.assert_array_equal(after.pixels[..., -1], before.pixels[..., -1])
+
+
+def test_small_graphics_are_not_taken_for_noise(data):
+    for source in list_pictures(data / "formats/pngsuite"):
+        pixels = read_picture(source).pixels
+        assert psnr(rcm.denoise(pixels), pixels) > 35, source.name
 
 
 def test_png_is_read_as_pillow_reads_it_and_keeps_its_depth(data, tmp_path):

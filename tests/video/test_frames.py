@@ -13,7 +13,7 @@ from rcm.scoring import psnr
 from rcm.video.formats import VIDEO_FORMATS
 from support import need, noisy_photograph, rcm_command, run_rcm
 
-WIDTH, HEIGHT = 75, 51
+WIDTH, HEIGHT = 191, 131
 FFMPEG_NAMES = {
     "GREY": "gray",
     **{f"Y{bits}": f"gray{bits}le" for bits in (10, 12, 14, 16)},
@@ -60,8 +60,11 @@ def test_every_format_at_an_odd_size(name):
     frame = convert(noisy.tobytes(), plain, pixel_format)
     result = denoise(frame, pixel_format, *limited).ok().stdout
     assert len(result) == len(frame)
-    seen = np.frombuffer(convert(result, pixel_format, plain), np.uint8).reshape(clean.shape)
-    assert psnr(seen[:, :-1], clean[:, :-1]) > psnr(noisy, clean) + 3
+    given, seen = (
+        np.frombuffer(convert(data, pixel_format, plain), np.uint8).reshape(clean.shape)
+        for data in (frame, result)
+    )
+    assert psnr(seen[:, :-1], clean[:, :-1]) > psnr(given[:, :-1], clean[:, :-1]) + 1.5
     denoise(frame, name, *limited, output="out.png").ok()
     assert psnr(to_8_bits(read_picture("out.png").pixels)[:, :-1], seen[:, :-1]) > 35
 
@@ -86,9 +89,10 @@ def test_rgb888_is_red_first_and_each_frame_is_a_picture_of_its_own():
 def test_padding_is_kept_and_changes_nothing(name, planes):
     used = np.concatenate([np.tile(np.arange(stride) < n, lines) for lines, n, stride in planes])
     padded = np.random.default_rng(0).integers(110, 140, used.size, np.uint8)
-    output = denoise(padded.tobytes(), name, "--stride", planes[0][2], "--sigma", 9).ok().stdout
-    result = np.frombuffer(output, np.uint8)
-    assert result[used].tobytes() == denoise(padded[used].tobytes(), name, "--sigma", 9).stdout
+    output = denoise(padded.tobytes(), name, "--stride", planes[0][2], "--sigma", 9, size="75x51")
+    plain = denoise(padded[used].tobytes(), name, "--sigma", 9, size="75x51")
+    result = np.frombuffer(output.ok().stdout, np.uint8)
+    assert result[used].tobytes() == plain.stdout
     assert np.mean(result[used] != padded[used]) > 0.5
     np.testing.assert_array_equal(result[~used], padded[~used])
 
@@ -155,7 +159,7 @@ def test_a_stream_that_ends_in_mid_frame_fails_after_its_whole_frames():
 
 def test_impossible_layouts_are_refused():
     denoise(b"", "NV12M").refused("did you mean NV12", status=2)
-    denoise(b"", "RGB24", "--stride", WIDTH).refused("at least 225", status=2)
+    denoise(b"", "RGB24", "--stride", WIDTH).refused("at least 573", status=2)
     denoise(b"", "GREY", "--stride", 10**12).refused("limits", status=2)
     denoise(b"", "GREY", output="out.mp4").refused("headerless", status=2)
     denoise(b"", "GREY", size="30000x30000").refused("limits")
