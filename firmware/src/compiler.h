@@ -21,8 +21,9 @@
 #define RCM_UNROLL
 #endif
 
-/* Steps a pointer. Hiding the result keeps gcc from trading a free post-increment for additions. */
-#if defined(__arm__) && defined(__GNUC__)
+/* Steps a pointer or offset. Hiding the result keeps the compiler from trading a free
+ * post-increment for additions. */
+#if defined(__arm__) && defined(__GNUC__) && !(defined(__clang__) && defined(__ARM_FEATURE_MVE))
 #define RCM_ADVANCE(pointer, by)                                                                   \
     do {                                                                                           \
         (pointer) += (by);                                                                         \

@@ -29,7 +29,11 @@ RCM_INLINE int32_t rcm_clamp(int32_t value, int32_t low, int32_t high) {
 }
 
 RCM_INLINE uint8_t rcm_clamp_byte(int32_t value) {
+#if defined(__clang__) && defined(__arm__) && defined(__ARM_FEATURE_SAT) /* it misses USAT */
+    return (uint8_t)__builtin_arm_usat(value, 8);
+#else
     return (uint8_t)rcm_clamp(value, 0, 255);
+#endif
 }
 
 /* Rounds ties to even. `bits` is at least 1. */

@@ -84,7 +84,7 @@ def test_a_missing_tool_gets_its_install_line(tmp_path, monkeypatch):
 
 def test_bad_builds_are_reported_in_a_line(builds, tmp_path):
     command = [*M4, "--preset", "tiny", "--no-figures"]
-    assert "-fno-such" in run_rcm(*command, "--cflags=-fno-such").refused("failed").out
+    assert "-fno-such" in run_rcm(*command, "--cflags", "-fno-such").refused("failed").out
     (tmp_path / "junk.a").write_text("not a library")
     assert "junk.a" in run_rcm(*command, "--library", tmp_path / "junk.a").refused("failed").out
 

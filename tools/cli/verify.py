@@ -1,6 +1,7 @@
 """`rcm verify`: the library on other processors, or the RTL, against the model."""
 
 import argparse
+import re
 import shlex
 import sys
 import tempfile
@@ -40,6 +41,8 @@ def compiler_flags(text: str) -> list[str]:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # argparse would take the -O3 of `--cflags -O3` for an option, but lets negative numbers by.
+    vars(parser)["_negative_number_matcher"] = re.compile(r"-[^-]")
     parser.add_argument(
         "--target",
         action="append",

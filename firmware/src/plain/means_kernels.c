@@ -24,7 +24,9 @@ RCM_OUT_OF_LINE void filter_chain_in_pairs(uint8_t *start, const uint8_t *end, i
     const triple_tables tables = {lookup->compander, lookup->corrections, lookup->bins};
     int32_t centre = *start;
     const uint8_t *bin_of = tables.compander - centre;
-    const uint8_t *line = tables.corrections + bin_of[start[-distance]] * tables.bins;
+    ptrdiff_t back = 0;
+    RCM_ADVANCE(back, -distance);
+    const uint8_t *line = tables.corrections + bin_of[start[back]] * tables.bins;
     uint8_t *second = start + distance; /* of the pair */
     end += distance;
     do {
@@ -33,7 +35,7 @@ RCM_OUT_OF_LINE void filter_chain_in_pairs(uint8_t *start, const uint8_t *end, i
             const int32_t next = second[n * distance], correction = line[bin_of[next]];
             bin_of = tables.compander - next;
             line = tables.corrections + bin_of[centre] * tables.bins;
-            second[(n - 1) * distance] = rcm_clamp_byte(correction + (centre - 128));
+            second[n ? 0 : back] = rcm_clamp_byte(correction + (centre - 128));
             centre = next;
         }
         RCM_ADVANCE(second, 2 * distance);
