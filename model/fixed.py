@@ -23,7 +23,7 @@ def multiply_q15(value: Whole, factor: Any) -> Whole:
     return (value * factor + (1 << 14)) >> 15
 
 
-def mix(first: Whole, second: Whole, weight: int) -> Whole:
+def mix(first: Whole, second: Whole | int, weight: int) -> Whole:
     """Moves `first` toward `second` by weight/256."""
     return shift_even(first * (256 - weight) + second * weight, 8)
 

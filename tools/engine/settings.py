@@ -65,7 +65,8 @@ class Settings:
             if value is None and name in _OPTIONAL:
                 continue
             kind, noun = (Integral, "whole number") if name == "threads" else (Real, "number")
-            if not (isinstance(value, kind) and low <= value <= high):
+            is_number = isinstance(value, kind)
+            if not (is_number and low <= value <= high):
                 raise UsageError(f"{name} must be a {noun} from {low} to {high}, not {value!r}")
         if self.engine not in ENGINES:
             raise UsageError(f"there is no engine {self.engine!r}; use {', '.join(ENGINES)}")

@@ -124,9 +124,7 @@ class Stream:
                 f"a line must be bytes, uint8 or uint16, not {samples.dtype}; convert it"
             )
         order = ">" if self._form.packing == Packing.RGB565X else "<"
-        return (
-            np.ascontiguousarray(samples, samples.dtype.newbyteorder(order)).ravel().view(np.uint8)
-        )
+        return np.ascontiguousarray(samples, f"{order}u{samples.itemsize}").ravel().view(np.uint8)
 
     def _finished(self) -> list[Line]:
         lines: list[Line] = []
@@ -135,7 +133,7 @@ class Stream:
             if not self._context.pull(planes):
                 return lines
             self._pulled += 1
-            samples = planes[0].view(self._form.sample_type)
+            samples: Array = planes[0].view(self._form.sample_type)
             if self._form.packing in (Packing.RGB, Packing.BGR):
                 samples = samples.reshape(-1, 3)
             lines.append(tuple(planes) if self._form.is_planar else samples)
