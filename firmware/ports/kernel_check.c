@@ -53,7 +53,7 @@ static bool agree(const bench *plain, const bench *tuned, const kernel_case *ker
             kernel->rows[row] >= 'a' ? count : count + (-count & ((int)RCM_VECTOR - 1));
         const uint8_t *expected = bench_row(plain, row), *got = bench_row(tuned, row);
         for (int n = -BENCH_MARGIN; n < span(plain) - BENCH_MARGIN; n++) {
-            if (got[n] != expected[n] && (n < count * size || n >= padded * size)) {
+            if ((n < count * size || n >= padded * size) && got[n] != expected[n]) {
                 return false;
             }
         }
@@ -90,9 +90,7 @@ static void check(const rcm_kernels kernels[2], const kernel_case *kernel, bench
         wrong_trial = agree(&benches[0], &benches[1], kernel) ? 0 : trial + 1;
     }
     char name[NAME_BYTES] = {0};
-    for (int n = 0; n < NAME_BYTES && kernel->name[n]; n++) {
-        name[n] = kernel->name[n];
-    }
+    port_copy_name(name, sizeof name, kernel->name);
     port_write(PORT_REPORTS, name, sizeof name);
     port_report((uint32_t)wrong_trial);
     port_report((uint32_t)benches[0].count);

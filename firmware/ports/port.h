@@ -35,6 +35,13 @@ uint32_t port_calibrate(void);
 void port_mark_stack(void);
 uint32_t port_stack_used(void);
 
+/* Into a field of zeros; not every target has strncpy. */
+static inline void port_copy_name(char *to, size_t size, const char *name) {
+    for (; size && *name; size--) {
+        *to++ = *name++;
+    }
+}
+
 static inline void port_report(uint32_t word) {
     const uint8_t bytes[4] = {(uint8_t)word, (uint8_t)(word >> 8), (uint8_t)(word >> 16),
                               (uint8_t)(word >> 24)};

@@ -144,9 +144,8 @@ static int build_context(frame_run *run, const rcm_tables *tables) {
         status = rcm_init(&run->context, tables, &config, run->memory.bytes, run->needs.memory);
     }
     run->stack = larger(run->stack, port_stack_used());
-    const char *isa = status ? "" : rcm_isa(run->context);
-    for (int n = 0; n < ISA_BYTES && isa[n]; n++) {
-        run->isa[n] = isa[n];
+    if (!status) {
+        port_copy_name(run->isa, ISA_BYTES, rcm_isa(run->context));
     }
     return status;
 }

@@ -91,7 +91,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--timeout",
         type=positive_float,
         metavar="SECONDS",
-        help=f"a hang is this long without output (default: {PATIENCE}; rtl: {RTL_PATIENCE} in all)",
+        help=f"a hang is this long without output (default: {PATIENCE}; rtl: {RTL_PATIENCE})",
     )
     _add_report_options(parser)
 

@@ -6,9 +6,12 @@ cuts that turn out not to be needed. A cut's cost is measured again only when it
 
 import heapq
 import math
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+
+import numpy as np
 
 from rcm.flash.reductions import Knob, knobs_of, reduce_program
 from rcm.flash.trial import Trial
@@ -16,6 +19,7 @@ from rcm.model.errors import RcmError
 from rcm.model.fixed import OCTAVE
 from rcm.model.program import Noise, Program, TableSet
 from rcm.tables import blob
+from rcm.tables.image import write_image
 
 MAX_SEARCHED_BYTES = 1 << 22
 USUAL_SIGMAS = (3, 7, 15, 25, 50)
@@ -39,6 +43,12 @@ def _sigmas_of(program: Program) -> Sequence[float]:
     return [min(2 ** (rung.level / OCTAVE), 255) for rung in ladder.rungs]
 
 
+def _rough_size(program: Program, compressed: bool) -> int:
+    """Enough to rank cuts by, at a fiftieth of the time that packing takes."""
+    image = np.frombuffer(write_image(TableSet("", [program]))[0], np.uint8)
+    return len(zlib.compress(np.diff(image).data, 4)) if compressed else len(image)
+
+
 class _Versions:
     """The versions of one program, measured on demand."""
 
@@ -47,9 +57,7 @@ class _Versions:
         self.setting: Setting = (0,) * len(self.knobs)
         self._whole, trial = program, Trial(program, sigmas or _sigmas_of(program))
         self.score = cache(lambda setting: trial.score(self.program(setting)))
-        self.size = cache(
-            lambda setting: len(blob.encode(TableSet("", [self.program(setting)]), compressed))
-        )
+        self.size = cache(lambda setting: _rough_size(self.program(setting), compressed))
 
     def program(self, setting: Setting) -> Program:
         return reduce_program(self._whole, dict(zip(self.knobs, setting, strict=True)))
@@ -67,6 +75,7 @@ class _Versions:
 class _Search:
     def __init__(self, table_set: TableSet, compressed: bool, sigmas: Sequence[float]) -> None:
         self._whole, self._compressed = table_set, compressed
+        self._true_to_rough = 0.0
         self.parts = [_Versions(program, compressed, sigmas) for program in table_set.programs]
 
     def table_set(self) -> TableSet:
@@ -76,10 +85,13 @@ class _Search:
         return float(sum(part.score(part.setting) for part in self.parts) / len(self.parts))
 
     def fits(self, budget: int) -> bool:
-        """Programs take a little less together than apart, so only near misses are packed."""
-        if sum(part.size(part.setting) for part in self.parts) > 1.15 * budget + 256:
+        """Only near misses are worth packing."""
+        rough = sum(part.size(part.setting) for part in self.parts)
+        if rough * self._true_to_rough > 1.2 * budget:
             return False
-        return len(blob.encode(self.table_set(), self._compressed)) <= budget
+        size = len(blob.encode(self.table_set(), self._compressed))
+        self._true_to_rough = size / rough
+        return size <= budget
 
     def cut_to(self, budget: int) -> list[tuple[_Versions, int]]:
         queue = [(0.0, at, n) for at, part in enumerate(self.parts) for n in range(len(part.knobs))]

@@ -100,7 +100,7 @@ class Vectors:
         yield from self._case("RGB24", "plain C", flags=nearest | Flag.PLAIN_C)
         yield from self._case("YUYV", "strength 0", strength=0)
         yield from self._case("UYVY", "limited range", flags=nearest | Flag.LIMITED_RANGE)
-        tuned = {"strength": 300, "luma": 140, "chroma": 500, "grain": 70}
+        tuned: dict[str, Any] = {"strength": 300, "luma": 140, "chroma": 500, "grain": 70}
         yield from self._case("BGR24", "strengths and grain", SIZE, nearest | Flag.GRAIN, **tuned)
         for name in ("GREY", "RGB24", "NV12"):
             yield from self._case(name, "ISO 1000", source=Source.ISO, iso=1000)
