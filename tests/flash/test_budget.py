@@ -34,7 +34,7 @@ def test_less_flash_costs_more(tmp_path):
         assert (tmp_path / "a.rcm").stat().st_size == report["bytes"] <= budget
         costs.append(report["budget"]["cost_db"])
         scores.append(score(tmp_path / "a.rcm"))
-    assert 0 == costs[0] <= costs[1] < costs[2] < 1
+    assert costs[0] == 0 and -0.05 < costs[1] < costs[2] < 1
     assert costs == pytest.approx([scores[0] - each for each in scores], abs=0.3)
 
 

@@ -17,7 +17,7 @@ from rcm.verify.job import Blob, Case
 from support.random_tables import random_controls, random_frame, random_table_set
 
 HARNESSES = Path(__file__).parents[1] / "firmware" / "c"
-SANITISERS = ["-O1", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+SANITISERS = ["-O0", "-g1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 
 
 def run(*command, **options):
@@ -37,14 +37,14 @@ def shared_folder(tmp_path_factory, name):
         yield folder
 
 
-def instrumented_library(folder):
+def instrumented_library(folder, optimisation="-O0"):
     """The whole library under ASan and UBSan, with libFuzzer's coverage. Built once a folder."""
     if not (folder / "rcm.o").exists():
         (folder / "rcm.h").write_text(one_header())
         (folder / "rcm.c").write_text(one_source("rcm.h"))
         # Tracing every comparison of the pixel loops would slow the fuzzer threefold.
         coverage = ["-fsanitize=fuzzer-no-link", "-fno-sanitize-coverage=trace-cmp"]
-        run("clang", *SANITISERS, *coverage, "-fno-unroll-loops", "-c", "rcm.c", cwd=folder)
+        run("clang", *SANITISERS, *coverage, optimisation, "-c", "rcm.c", cwd=folder)
     return folder / "rcm.o"
 
 

@@ -46,12 +46,23 @@ def fuzzer_command(name, library, folder):
     for number, seed in enumerate(seeds):
         (corpus / f"seed-{number}").write_bytes(seed)
     source = HARNESSES / f"fuzz_{name}.c"
-    run("clang", *SANITISERS, "-fsanitize=fuzzer", "-I", INCLUDE, source, library, "-o", program)
+    run(
+        "clang",
+        *SANITISERS,
+        "-O1",
+        "-fsanitize=fuzzer",
+        "-I",
+        INCLUDE,
+        source,
+        library,
+        "-o",
+        program,
+    )
     return [program, corpus, f"-artifact_prefix={folder}/", "-timeout=60"]
 
 
 if __name__ == "__main__":
     name, folder = sys.argv[1], Path(sys.argv[2]).resolve()
     folder.mkdir(exist_ok=True)
-    command = fuzzer_command(name, instrumented_library(folder), folder)
+    command = fuzzer_command(name, instrumented_library(folder, "-O1"), folder)
     sys.exit(subprocess.call([*command, *sys.argv[3:]]))

@@ -21,7 +21,7 @@ from rcm.verify.job import Blob, Case
 
 SIZE = (37, 19)  # more than one vector of any instruction set, and a multiple of none
 MOSAIC_SIZE = (70, 26)
-MEASURED_SIZE = (147, 67)  # room for enough of the statistics' blocks, in chroma too
+MEASURED_SIZE = (75, 33)  # room for enough of the statistics' blocks; twice that for chroma's
 ODD_SIZES = ((1, 1), (2, 3), (1, 41), (16, 2), (65, 5))
 MOSAICS = ("SRGGB10", "SGRBG8", "SGBRG12", "SBGGR14")
 SIGMAS = (25, 4.3, 15, 9.7, 50, 1.2, 70)
@@ -107,11 +107,12 @@ class Vectors:
 
     def _measured(self) -> Iterator[Case]:
         for name, grainy in (("GREY", 0), ("GREY", 1), ("RGB24", 0), ("RGB24", 1), ("NV12", 1)):
-            frame = noisy_frame(FORMATS[name], *MEASURED_SIZE, 8 if grainy else 20, bool(grainy))
+            width, height = (side << FORMATS[name].is_yuv for side in MEASURED_SIZE)
+            frame = noisy_frame(FORMATS[name], width, height, 8 if grainy else 20, bool(grainy))
             detail = f"measured {'camera' if grainy else 'white'} noise"
             flags = Flag.NEAREST_LEVEL | Flag.MEASURE
             yield from self._case(
-                name, detail, MEASURED_SIZE, flags, frame=frame, source=Source.MEASURED
+                name, detail, (width, height), flags, frame=frame, source=Source.MEASURED
             )
 
     def _mosaics(self) -> Iterator[Case]:

@@ -8,7 +8,7 @@
 
 #define EXPECT(call, wanted) expect((long)(call), (long)(wanted), #call, __LINE__)
 
-enum { WIDTH = 34, HEIGHT = 20 };
+enum { WIDTH = 74, HEIGHT = 52 };
 enum { GRAY_8_BIT = 1, COMPRESSED, EVERYTHING, NEWER, NONSENSE, UNKNOWN_STAGE, ARGUMENTS };
 
 typedef struct {
