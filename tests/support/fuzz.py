@@ -12,25 +12,37 @@ import numpy as np
 from rcm.engine import PRESETS, load_tables
 from rcm.firmware import INCLUDE
 from rcm.flash import selection
-from rcm.model.program import Layout, Noise, TableSet
+from rcm.flash.reductions import Cut, knobs_of, reduce_program
+from rcm.model.program import Noise, TableSet
 from rcm.tables import blob
 from support.builds import HARNESSES, SANITISERS, instrumented_library, run
 from support.random_tables import random_table_set
 
 CHOICE_BYTES = 64
-LARGEST_SEED = 8000
+LARGEST_SEED = 10000
+
+
+def small_programs(whole):
+    """Each program, and then the same with one rung a ladder and no centre bins."""
+    for program in whole.programs:
+        cuts = (Cut.LEVELS, Cut.CENTRE_BITS)
+        yield program
+        yield reduce_program(
+            program, {k: k.last for k in knobs_of(program, False) if k.cut in cuts}
+        )
 
 
 def blob_seeds(rng):
-    gray = [selection.keep_layouts(load_tables(name).table_set, [Layout.GRAY]) for name in PRESETS]
-    sets = [selection.at_sigmas(selection.keep_ladders(each, [Noise.SIGMA]), [15]) for each in gray]
-    for number in range(60):
-        whole = random_table_set(rng, wide=number % 4 == 0)
-        sets += [whole, *(TableSet("one", [program]) for program in whole.programs)]
-    for table_set in sets:
-        if len(blob.encode(table_set, compressed=False)) <= LARGEST_SEED:
-            for compressed in (False, False, True):
-                yield rng.bytes(CHOICE_BYTES) + blob.encode(table_set, compressed)[:-4]
+    presets = [load_tables(name).table_set for name in PRESETS]
+    wholes = [selection.keep_ladders(each, [Noise.SIGMA]) for each in presets]
+    wholes += [random_table_set(rng, wide=number % 4 == 0) for number in range(40)]
+    for whole in wholes:
+        programs = list(small_programs(whole))
+        for chosen in [*([each] for each in programs), programs[1::2]]:
+            table_set = TableSet("seed", chosen)
+            if len(blob.encode(table_set, compressed=False)) <= LARGEST_SEED:
+                for compressed in (False, True):
+                    yield rng.bytes(CHOICE_BYTES) + blob.encode(table_set, compressed)[:-4]
 
 
 def mipi_seeds(rng):

@@ -8,6 +8,7 @@ import pytest
 
 from rcm.pictures import write_picture
 from support import need, noisy_photograph, run_rcm
+from support.builds import run
 
 TINY_ONLY = "--cflags=-DRCM_WITH_ALL=0 -DRCM_WITH_TRIPLE=1"
 M4 = ("verify", "--target", "cortex-m4")
@@ -48,6 +49,14 @@ def test_own_switches_skip_what_they_compile_out(report):
         "not cycles",
     ):
         assert words in result.out
+
+
+def test_a_hard_float_library_needs_no_flags(builds, tmp_path):
+    run_rcm("export", "-o", tmp_path).ok()
+    flags = ["-mcpu=cortex-m4", "-mfloat-abi=hard", "-DRCM_WITH_ALL=0", "-DRCM_WITH_TRIPLE=1"]
+    run("arm-none-eabi-gcc", *flags, "-c", "rcm.c", cwd=tmp_path)
+    result = run_rcm(*M4, "--preset", "tiny", "--library", tmp_path / "rcm.o").ok()
+    assert "bit-exact" in result.out
 
 
 def test_a_build_that_runs_nothing_fails(builds):

@@ -32,7 +32,8 @@ class Plan:
 
 class Session:
     def __init__(self, toolchain: Toolchain, plan: Plan) -> None:
-        self.toolchain, self.target, self.plan = toolchain, toolchain.target, plan
+        self.toolchain = toolchain.for_library(plan.prebuilt) if plan.prebuilt else toolchain
+        self.target, self.plan = toolchain.target, plan
         self.result = TargetResult(self.target.name, toolchain.version)
         # Its owner chose what goes into such a build.
         self.is_custom = bool(plan.prebuilt) or any("RCM_WITH" in f for f in toolchain.user_flags)

@@ -5,7 +5,7 @@ import re
 import shutil
 import subprocess
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
 
@@ -151,6 +151,16 @@ class Toolchain:
         ]
         mutable = sum(self._sizes(merged)[1:])
         return found + [f"{mutable} bytes of mutable globals"] * bool(mutable)
+
+    def for_library(self, library: Path) -> "Toolchain":
+        """A program must pass floating-point arguments as its library does, though it has none."""
+        if not self.target.is_board:
+            return self
+        attributes = subprocess.run(
+            [self.target.tool("readelf"), "-A", library], capture_output=True
+        )
+        abi = "hard" if b"VFP registers" in attributes.stdout else "softfp"
+        return replace(self, user_flags=(f"-mfloat-abi={abi}", *self.user_flags))
 
     def function_at(self, program: Path, address: str) -> str:
         return _run([self.target.tool("addr2line"), "-f", "-e", program, address]).split()[0]

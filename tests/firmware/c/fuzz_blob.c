@@ -7,6 +7,7 @@
 
 #include "rcm.h"
 
+enum { FORMATS = RCM_BAYER_BGGR + 1 };
 enum { CHOICE_BYTES = 64, HEADER_BYTES = 20, MAX_RAM = 1 << 18, MAX_MEMORY = 1 << 21 };
 
 typedef struct {
@@ -63,16 +64,29 @@ static uint16_t take_strength(const uint8_t **choices) {
     return (uint16_t)(value & 1 ? RCM_ONE : value);
 }
 
-/* Most choices are made valid, so that most frames run. */
-static void choose(frame_plan *plan, const uint8_t **choices) {
-    const uint32_t format = take(choices, 1) % 14, bayer = format >= RCM_BAYER_RGGB;
-    const uint32_t most_bits = bayer ? 14 : format <= RCM_BGR ? 16 : 8, depth = take(choices, 1);
-    uint32_t flags = take(choices, 1) % RCM_PLAIN_C;
+static rcm_config config_for(uint32_t format, uint32_t depth, uint32_t flags, uint32_t width) {
+    const uint32_t bayer = format >= RCM_BAYER_RGGB;
+    const uint32_t most_bits = bayer ? 14 : format <= RCM_BGR ? 16 : 8;
     flags &= bayer ? ~(uint32_t)RCM_MEASURE : ~(uint32_t)RCM_REPAIR_DEFECTS;
     flags &= bayer || (format && format < RCM_YUYV) ? ~(uint32_t)RCM_LIMITED_RANGE : flags;
-    plan->config = (rcm_config){(1 + take(choices, 1) % 50) << bayer, format,
-                                depth & 1 ? 8 + depth / 2 % (most_bits - 7) : 8, flags};
-    plan->height = take(choices, 1) % 20 << bayer;
+    return (rcm_config){width + (width & bayer), format, 8 + depth % (most_bits - 7), flags};
+}
+
+/* Choices that the tables refuse give way to the next that they take, so that frames do run. */
+static void choose(frame_plan *plan, const rcm_tables *tables, const uint8_t **choices) {
+    const uint32_t format = take(choices, 1), depth = take(choices, 1);
+    const uint32_t flags = take(choices, 1) % RCM_PLAIN_C;
+    const uint32_t width = 1 + take(choices, 1) % (flags & RCM_MEASURE ? 128 : 48);
+    rcm_needs needs;
+    for (uint32_t tried = 0; tried < 2 * FORMATS; tried++) {
+        const uint32_t extra_bits = tried % 2 || depth % 2 ? 0 : depth / 2;
+        plan->config = config_for((format + tried / 2) % FORMATS, extra_bits, flags, width);
+        if (rcm_query(tables, &plan->config, &needs) == RCM_OK) {
+            break;
+        }
+    }
+    plan->height = take(choices, 1) % (flags & RCM_MEASURE ? 36 : 16);
+    plan->height += plan->height & (plan->config.format >= RCM_BAYER_RGGB);
     plan->seed = take(choices, 1);
     plan->contrast = take(choices, 1);
     rcm_controls *controls = &plan->controls;
@@ -114,7 +128,8 @@ static uint32_t run_frame(const rcm_tables *tables, const frame_plan *plan, uint
     rcm_config config = plan->config;
     rcm_needs needs;
     config.flags |= isa;
-    if (rcm_query(tables, &config, &needs) || needs.memory > MAX_MEMORY) {
+    require(rcm_query(tables, &config, &needs) == RCM_OK);
+    if (needs.memory > MAX_MEMORY) {
         return 0;
     }
     rcm_context *context;
@@ -124,14 +139,19 @@ static uint32_t run_frame(const rcm_tables *tables, const frame_plan *plan, uint
     size_t sizes[3], line;
     for (uint32_t plane = 0, random = plan->seed; plane < 3; plane++) {
         sizes[plane] = plane_bytes(plan, (int)plane, &line);
-        uint8_t *bytes = frame.planes[plane] = line ? malloc(sizes[plane]) : NULL;
+        uint8_t *bytes = frame.planes[plane] = line ? malloc(sizes[plane] + !plan->height) : NULL;
         frame.strides[plane] = (ptrdiff_t)line;
         for (size_t n = 0; bytes && n < sizes[plane]; n++) {
             random = random * 1664525u + 1013904223u;
             bytes[n] = (uint8_t)(plan->seed + (random >> 24 & plan->contrast));
         }
     }
-    uint32_t hash = (uint32_t)rcm_denoise_frame(context, &plan->controls, &frame, &frame);
+    rcm_controls controls = plan->controls;
+    if (rcm_start(context, &controls) != RCM_OK) {
+        controls.source = RCM_FROM_SIGMA;
+    }
+    require(rcm_denoise_frame(context, &controls, &frame, &frame) == RCM_OK);
+    uint32_t hash = 0;
     rcm_noise noise;
     if (rcm_get_noise(context, &noise) == RCM_OK) {
         hash ^= crc32((const uint8_t *)&noise, sizeof noise);
@@ -161,7 +181,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         for (int n = 0; n < frames; n++) {
             const uint8_t *choices = data + n * CHOICE_BYTES / 2;
             frame_plan plan;
-            choose(&plan, &choices);
+            choose(&plan, &tables, &choices);
             require(run_frame(&tables, &plan, 0) == run_frame(&tables, &plan, RCM_PLAIN_C));
         }
         free(ram);
