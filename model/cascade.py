@@ -44,9 +44,12 @@ class Cascade:
         return gain.settle(stage, tables, self._scales[number], steering.luma, steering.chroma)
 
     def toes(self, number: int) -> tuple[tone.Toe, tone.Toe]:
-        luma, chroma = self.steering.luma, self.steering.chroma
+        """The shift from clipping fades with a low strength, but does not grow with a high one."""
+        level = min(self.steering.level, self.steering.luma)
         gray = self.program.layout == Layout.GRAY
-        return tone.settle(self._scales[number], luma if gray else min(luma, chroma))
+        return tone.settle(
+            self._scales[number], level if gray else min(level, self.steering.chroma)
+        )
 
     def _gain_steps(self, stages: list[tuple[int, Stage]], planes: list[Array]) -> Iterator[int]:
         context = np.zeros_like(planes[0])

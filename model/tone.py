@@ -46,7 +46,7 @@ def _toe(reach_scale: int, push_scale: int, level: int) -> Toe:
 
 
 def settle(scales: Array, level: int) -> tuple[Toe, Toe]:
-    """`level` is the lower of the luma and chroma levels, or the luma level of a gray program."""
+    """`level` is that of the noise, or lower where a strength is under 1."""
     black_reach, black_push, white_reach, white_push = scales.tolist()
     return _toe(black_reach, black_push, level), _toe(white_reach, white_push, level)
 

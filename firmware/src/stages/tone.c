@@ -27,9 +27,9 @@ static rcm_toe settle_toe(const int16_t *scales, int32_t level) {
 
 static bool prepare_tone(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup) {
     const rcm_steering *steering = setup->steering;
-    const int32_t level = pipe->planes == RCM_GRAY_PLANES
-                              ? steering->luma
-                              : rcm_min(steering->luma, steering->chroma);
+    /* The shift from clipping fades with a low strength, but does not grow with a high one. */
+    const int32_t chroma = pipe->planes == RCM_GRAY_PLANES ? steering->level : steering->chroma;
+    const int32_t level = rcm_min(steering->level, rcm_min(steering->luma, chroma));
     rcm_toe *toes = step->state;
     toes[0] = settle_toe(setup->scales, level);
     toes[1] = settle_toe(setup->scales + 2, level);
