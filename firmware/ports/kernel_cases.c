@@ -40,6 +40,16 @@ static void make_lookup(bench *at, int middle, int centre_bits, int lines) {
         corrections[n] = (uint8_t)(2 * n + 1 == cells ? 128 : bench_random(at, 1, 255));
         corrections[cells - 1 - n] = (uint8_t)(256 - corrections[n]);
     }
+    /* A lone square table is also made symmetric, as training makes it. */
+    for (int outer = 1; !centre_bits && lines == 2 * middle + 1 && outer <= middle; outer++) {
+        uint8_t *centre = corrections + cells / 2;
+        centre[outer * lines - outer] = 128;
+        for (int inner = -outer; inner <= outer; inner++) {
+            centre[inner * lines + outer] = centre[outer * lines + inner];
+            centre[-inner * lines - outer] = (uint8_t)(256 - centre[outer * lines + inner]);
+            centre[-outer * lines - inner] = centre[-inner * lines - outer];
+        }
+    }
     rcm_bind_lookup(&at->lookup, shape, at->tables, corrections);
 }
 

@@ -19,7 +19,7 @@ enum { RCM_COMPANDER_BYTES = 511, RCM_DEVIATION_BINS = 16, RCM_WIDE_SHIFT = 6, R
 enum rcm_lookup_kind {
     RCM_LOOKUP_ANY,
     RCM_LOOKUP_SEARCHABLE, /* `edges` describe the compander, and an index fits 16 bits */
-    RCM_LOOKUP_SMALL       /* one table of 5 to 15 bins a side, with odd symmetry about 128 */
+    RCM_LOOKUP_SMALL       /* one table of 5 to 15 bins a side: symmetric, and odd about 128 */
 };
 
 typedef struct {
@@ -30,6 +30,11 @@ typedef struct {
 #if RCM_WITH_SIMD
     uint8_t kind;
     uint8_t edges[16]; /* a bin lies as far from the middle as there are edges below |difference| */
+#endif
+#if RCM_AVX2
+    /* A small table's signed corrections, at far * (far + 1) + near for bins that many above the
+     * middle, where |near| <= far. */
+    int8_t folded[64];
 #endif
 } rcm_lookup;
 

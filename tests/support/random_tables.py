@@ -22,7 +22,7 @@ def _offset(rng):
 
 
 def _lookup_shape(rng):
-    return int(rng.choice([0, 2, 4, 8, 14, 14, 15, 30, 40])), int(rng.choice([0, 0, 0, 1, 3, 8]))
+    return int(rng.choice([0, 2, 4, 8, 10, 14, 15, 30, 40])), int(rng.choice([0, 0, 0, 1, 3, 8]))
 
 
 def _means_stages(rng, layout):
@@ -72,7 +72,7 @@ def _network(rng, layout, outputs, biases):
 def _compander(rng, last_bin, regular):
     if not regular or last_bin % 2:
         return rng.integers(0, last_bin + 1, 511)
-    edges = np.sort(rng.integers(0, rng.choice([20, 256]), last_bin // 2))
+    edges = np.sort(rng.integers(0, rng.choice([20, 130, 256]), last_bin // 2))
     differences = np.arange(-255, 256)
     return last_bin // 2 + np.sign(differences) * np.searchsorted(edges, np.abs(differences))
 
@@ -84,6 +84,8 @@ def _tables(rng, stage, regular):
     if "compander" in tables:
         tables["compander"] = _compander(rng, stage.last_bin, regular)
         signed = rng.integers(-spread, spread, tables["corrections"].shape)
+        if regular and signed.shape[-1] == signed.shape[-2] and rng.random() < 0.9:
+            signed = np.triu(signed) + np.triu(signed, 1).swapaxes(-1, -2)
         odd = np.trunc((signed - signed[..., ::-1, ::-1]) / 2)
         tables["corrections"] = 128 + (odd if regular else signed)
     if "context" in tables and regular:

@@ -86,10 +86,20 @@ static bool find_edges(rcm_lookup *lookup) {
     return true;
 }
 
-static bool is_odd_about_128(const uint8_t *table, int size) {
-    for (int n = 0; n <= size / 2; n++) {
-        if (table[n] + table[size - 1 - n] != 256) {
-            return false;
+static bool folds(rcm_lookup *lookup) {
+    const int bins = lookup->bins;
+    const uint8_t *middle = lookup->corrections + bins * bins / 2;
+    for (int outer = 0; outer <= bins / 2; outer++) {
+        for (int inner = -outer; inner <= outer; inner++) {
+            const int cell = middle[outer * bins + inner];
+            if (middle[inner * bins + outer] != cell ||
+                middle[-outer * bins - inner] != 256 - cell ||
+                middle[-inner * bins - outer] != 256 - cell) {
+                return false;
+            }
+#if RCM_AVX2
+            lookup->folded[outer * (outer + 1) + inner] = (int8_t)(cell - 128);
+#endif
         }
     }
     return true;
@@ -100,8 +110,8 @@ static uint8_t classify(rcm_lookup *lookup, rcm_lookup_shape shape) {
     if (bins > 31 || bins % 2 == 0 || rcm_correction_count(shape) > 65536 || !find_edges(lookup)) {
         return RCM_LOOKUP_ANY;
     }
-    const bool small = !shape.centre_bits && shape.lines == bins && bins >= 5 && bins <= 15 &&
-                       is_odd_about_128(lookup->corrections, bins * bins);
+    const bool small =
+        !shape.centre_bits && shape.lines == bins && bins >= 5 && bins <= 15 && folds(lookup);
     return small ? RCM_LOOKUP_SMALL : RCM_LOOKUP_SEARCHABLE;
 }
 #endif

@@ -1,7 +1,7 @@
-/* AVX2: conditional-means lookups. Companding is a binary search through byte shuffles. Small
- * tables are shuffled too; large ones are gathered, which reads up to 3 bytes past a table: a
- * blob's checksum and a context's padding cover that. */
-#include "avx2.h"
+/* AVX2: conditional-means lookups. Companding is a binary search through byte shuffles. Tables that
+ * are not small are gathered, which reads up to 3 bytes past one: a blob's checksum and a context's
+ * padding cover that. */
+#include "small_avx2.h"
 
 #if RCM_AVX2
 
@@ -9,25 +9,20 @@
 typedef struct {
     __m256i edges[4]; /* biased by 128; edges[k] serves the search's step of 2^k */
     __m256i middle;
-    __m256i lines[8]; /* a small table's signed lines, from the middle toward the darkest */
     __m256i pair_weights, centre_weight;
     __m128i centre_shift;
     const uint8_t *corrections;
 } vector_lookup;
 
-AVX2_INLINE vector_lookup load_lookup(const rcm_lookup *lookup, int lines, int small) {
+AVX2_INLINE vector_lookup load_lookup(const rcm_lookup *lookup, int lines) {
     vector_lookup tables;
     const int middle = lookup->bins / 2;
     const __m256i edges = _mm256_xor_si256(load_table(lookup->edges), all_bytes(128));
     tables.edges[0] = edges;
     tables.edges[1] = _mm256_srli_si256(edges, 1);
-    tables.edges[2] = small ? all_bytes(lookup->edges[3] ^ 128) : _mm256_srli_si256(edges, 3);
+    tables.edges[2] = _mm256_srli_si256(edges, 3);
     tables.edges[3] = all_bytes(lookup->edges[7] ^ 128);
     tables.middle = all_bytes(middle);
-    for (int n = 0; n < 8 && small; n++) {
-        const uint8_t *line = lookup->corrections + (n < middle ? middle - n : 0) * lookup->bins;
-        tables.lines[n] = _mm256_xor_si256(load_table(line), all_bytes(128));
-    }
     tables.pair_weights = all_words(1 << 8 | lookup->bins);
     tables.centre_weight = all_words(lines * lookup->bins);
     tables.centre_shift = _mm_cvtsi32_si128(lookup->centre_shift);
@@ -36,12 +31,10 @@ AVX2_INLINE vector_lookup load_lookup(const rcm_lookup *lookup, int lines, int s
 }
 
 /* How many edges lie below each size. */
-AVX2_INLINE __m256i count_edges(const vector_lookup *tables, __m256i size, int small) {
+AVX2_INLINE __m256i count_edges(const vector_lookup *tables, __m256i size) {
     const __m256i key = _mm256_xor_si256(size, all_bytes(128));
-    const int top = small ? 2 : 3;
-    __m256i count =
-        _mm256_and_si256(_mm256_cmpgt_epi8(key, tables->edges[top]), all_bytes(1 << top));
-    for (int k = top - 1; k > 0; k--) {
+    __m256i count = _mm256_and_si256(_mm256_cmpgt_epi8(key, tables->edges[3]), all_bytes(8));
+    for (int k = 2; k > 0; k--) {
         const __m256i past = _mm256_cmpgt_epi8(key, _mm256_shuffle_epi8(tables->edges[k], count));
         count = _mm256_or_si256(count, _mm256_and_si256(past, all_bytes(1 << k)));
     }
@@ -49,48 +42,10 @@ AVX2_INLINE __m256i count_edges(const vector_lookup *tables, __m256i size, int s
                            _mm256_cmpgt_epi8(key, _mm256_shuffle_epi8(tables->edges[0], count)));
 }
 
-typedef struct {
-    __m256i steps;    /* from the middle bin */
-    __m256i brighter; /* all ones where the neighbour is at least the centre */
-} companded;
-
-AVX2_INLINE companded compand(const vector_lookup *tables, __m256i neighbour, __m256i centre,
-                              int small) {
-    const __m256i larger = _mm256_max_epu8(neighbour, centre);
-    const __m256i size = _mm256_sub_epi8(larger, _mm256_min_epu8(neighbour, centre));
-    return (companded){count_edges(tables, size, small), _mm256_cmpeq_epi8(larger, neighbour)};
-}
-
-AVX2_INLINE __m256i negate_where(__m256i value, __m256i mask) {
-    return _mm256_sub_epi8(_mm256_xor_si256(value, mask), mask);
-}
-
 AVX2_INLINE __m256i add_correction(__m256i centre, __m256i signed_correction) {
     const __m256i bias = all_bytes(128);
     return _mm256_xor_si256(_mm256_adds_epi8(_mm256_xor_si256(centre, bias), signed_correction),
                             bias);
-}
-
-AVX2_INLINE __m256i pick_of_two(const __m256i *lines, __m256i column, __m256i odd) {
-    return _mm256_blendv_epi8(_mm256_shuffle_epi8(lines[0], column),
-                              _mm256_shuffle_epi8(lines[1], column), odd);
-}
-
-AVX2_INLINE __m256i pick_of_four(const __m256i *lines, __m256i column, __m256i line) {
-    const __m256i odd = _mm256_slli_epi16(line, 7);
-    return _mm256_blendv_epi8(pick_of_two(lines, column, odd), pick_of_two(lines + 2, column, odd),
-                              _mm256_slli_epi16(line, 6));
-}
-
-/* Odd symmetry folds the table onto the half where the first neighbour is the darker. */
-AVX2_INLINE __m256i shuffle_corrections(const vector_lookup *tables, companded first,
-                                        companded second) {
-    const __m256i opposite = _mm256_xor_si256(first.brighter, second.brighter);
-    const __m256i column = _mm256_sub_epi8(tables->middle, negate_where(second.steps, opposite));
-    const __m256i folded = _mm256_blendv_epi8(pick_of_four(tables->lines, column, first.steps),
-                                              pick_of_four(tables->lines + 4, column, first.steps),
-                                              _mm256_slli_epi16(first.steps, 5));
-    return negate_where(folded, first.brighter);
 }
 
 AVX2_INLINE __m256i gather_words(const vector_lookup *tables, __m256i line_and_column,
@@ -115,61 +70,68 @@ AVX2_INLINE __m256i gather_corrections(const vector_lookup *tables, __m256i cent
     return _mm256_xor_si256(_mm256_packus_epi16(low, high), all_bytes(128));
 }
 
-AVX2_INLINE __m256i bin_of(const vector_lookup *tables, companded difference) {
-    return _mm256_sub_epi8(tables->middle, negate_where(difference.steps, difference.brighter));
+AVX2_INLINE __m256i bin_of(const vector_lookup *tables, __m256i neighbour, __m256i centre) {
+    const __m256i steps = count_edges(tables, distance_of(neighbour, centre));
+    const __m256i brighter = _mm256_cmpeq_epi8(_mm256_max_epu8(neighbour, centre), neighbour);
+    return _mm256_sub_epi8(tables->middle,
+                           _mm256_sub_epi8(_mm256_xor_si256(steps, brighter), brighter));
 }
 
-AVX2_INLINE __m256i filter_triples(const vector_lookup *tables, __m256i first, __m256i centre,
-                                   __m256i second, int small) {
-    const companded a = compand(tables, first, centre, small),
-                    b = compand(tables, second, centre, small);
-    return add_correction(
-        centre, small ? shuffle_corrections(tables, a, b)
-                      : gather_corrections(tables, centre, bin_of(tables, a), bin_of(tables, b)));
-}
+typedef struct {
+    bool across; /* then `first` overlaps what is written, and nothing is kept */
+    uint8_t *row, *keep;
+    const uint8_t *first, *second;
+    int count;
+} triple_row;
 
-AVX2_INLINE void filter_across(uint8_t *row, int distance, int count, const rcm_lookup *lookup,
-                               int small) {
-    const vector_lookup tables = load_lookup(lookup, lookup->bins, small);
-    __m256i first = load32(row - distance);
-    for (int x = 0; x < count; x += 32) {
+AVX2_INLINE void filter_row(triple_row at, const rcm_lookup *lookup, bool small, small_kind kind) {
+    const vector_lookup large = load_lookup(lookup, lookup->bins);
+    const small_tables tables = load_small(lookup, kind);
+    __m256i first = load32(at.first);
+    for (ptrdiff_t x = 0; x < at.count; x += 32) {
+        first = at.across ? first : load32(at.first + x);
+        const __m256i centre = load32(at.row + x), second = load32(at.second + x);
         const __m256i filtered =
-            filter_triples(&tables, first, load32(row + x), load32(row + x + distance), small);
-        first = load32(row + x + 32 - distance); /* before the store overwrites its start */
-        store32(row + x, filtered);
+            small ? filter_small(&tables, first, centre, second, kind)
+                  : add_correction(centre,
+                                   gather_corrections(&large, centre, bin_of(&large, first, centre),
+                                                      bin_of(&large, second, centre)));
+        if (at.across) {
+            first = load32(at.first + x + 32); /* before the store overwrites its start */
+        } else {
+            store32(at.keep + x, centre);
+        }
+        store32(at.row + x, filtered);
     }
 }
 
-AVX2_INLINE void filter_down(uint8_t *row, const uint8_t *first, const uint8_t *second,
-                             uint8_t *keep, int count, const rcm_lookup *lookup, int small) {
-    const vector_lookup tables = load_lookup(lookup, lookup->bins, small);
-    for (int x = 0; x < count; x += 32) {
-        const __m256i centre = load32(row + x);
-        store32(row + x,
-                filter_triples(&tables, load32(first + x), centre, load32(second + x), small));
-        store32(keep + x, centre);
+AVX2_INLINE void choose_loop(triple_row at, const rcm_lookup *lookup) {
+    if (lookup->kind != RCM_LOOKUP_SMALL) {
+        filter_row(at, lookup, false, (small_kind){false, false});
+    } else if (!small_kind_of(lookup).near_edges) {
+        filter_row(at, lookup, true, (small_kind){false, false});
+    } else if (!small_kind_of(lookup).few_cells) {
+        filter_row(at, lookup, true, (small_kind){false, true});
+    } else {
+        filter_row(at, lookup, true, (small_kind){true, true});
     }
 }
 
 AVX2_KERNEL void triple_across_avx2(uint8_t *row, int distance, int count,
                                     const rcm_lookup *lookup) {
-    if (lookup->kind == RCM_LOOKUP_SMALL) {
-        filter_across(row, distance, count, lookup, 1);
-    } else if (lookup->kind == RCM_LOOKUP_SEARCHABLE) {
-        filter_across(row, distance, count, lookup, 0);
-    } else {
+    if (lookup->kind == RCM_LOOKUP_ANY) {
         rcm_triple_across(row, distance, count, lookup);
+    } else {
+        choose_loop((triple_row){true, row, NULL, row - distance, row + distance, count}, lookup);
     }
 }
 
 AVX2_KERNEL void triple_down_avx2(uint8_t *row, const uint8_t *first, const uint8_t *second,
                                   uint8_t *keep, int count, const rcm_lookup *lookup) {
-    if (lookup->kind == RCM_LOOKUP_SMALL) {
-        filter_down(row, first, second, keep, count, lookup, 1);
-    } else if (lookup->kind == RCM_LOOKUP_SEARCHABLE) {
-        filter_down(row, first, second, keep, count, lookup, 0);
-    } else {
+    if (lookup->kind == RCM_LOOKUP_ANY) {
         rcm_triple_down(row, first, second, keep, count, lookup);
+    } else {
+        choose_loop((triple_row){false, row, keep, first, second, count}, lookup);
     }
 }
 #endif
@@ -270,7 +232,7 @@ AVX2_INLINE plane_fit fit_planes(const uint8_t *row, const rcm_window *window, i
 
 AVX2_INLINE void filter_planes(uint8_t *row, const rcm_window *window, int count,
                                const rcm_lookup *lookup, int radius) {
-    const vector_lookup tables = load_lookup(lookup, RCM_DEVIATION_BINS, 0);
+    const vector_lookup tables = load_lookup(lookup, RCM_DEVIATION_BINS);
     const rcm_window at = *window;
     const __m256i factor = all_words(at.mean_factor);
     for (int x = 0; x < count; x += 32) {
@@ -280,7 +242,7 @@ AVX2_INLINE void filter_planes(uint8_t *row, const rcm_window *window, int count
                                            _mm256_mulhrs_epi16(_mm256_abs_epi16(b.excess), factor));
         const __m256i sign = _mm256_permute4x64_epi64(_mm256_packs_epi16(a.excess, b.excess), 0xD8);
         const __m256i column =
-            _mm256_add_epi8(tables.middle, _mm256_sign_epi8(count_edges(&tables, size, 0), sign));
+            _mm256_add_epi8(tables.middle, _mm256_sign_epi8(count_edges(&tables, size), sign));
         const __m256i centre = load32(row + x), line = pack_in_order(a.deviation, b.deviation);
         store32(row + x, add_correction(centre, gather_corrections(&tables, centre, line, column)));
     }
