@@ -21,6 +21,7 @@ BINS, LOWEST = 48, 8 * OCTAVE  # histograms of log energy, in quarter octaves
 PERCENTILES = (20, 64, 154)  # out of 256
 CLASS_LIMITS = (40, 90, 160)  # between the classes of brightness, on the 0-255 scale
 STILL, FLAT_FROM = 8, 30  # a block is flat if this many squares at lag 2 are under STILL
+STILL_BY_CHANCE, DRAWN_FROM = 4, 1 << 19  # strong noise leaves few still; text and patterns many
 FULL_VOTE = 16  # a clipped block has one vote, so it counts only where there is little else
 MIN_BLOCKS = 6  # in fewer, an icon's pattern cannot be told from noise
 MAX_BLOCKS = 1 << 21  # keeps the sums within 32 bits
@@ -66,7 +67,9 @@ def gather(planes: list[Array], clip_points: tuple[int, int] = FULL_RANGE) -> St
         above = corners(plane, 0, 0) - corners(plane, 0, lag)
         return np.abs(above - corners(plane, lag, 0) + corners(plane, lag, lag))
 
-    noisy = (cross(planes[0], 2) < STILL).sum(axis=1) < FLAT_FROM
+    squares = cross(planes[0], 2)
+    still = (squares < STILL).sum(axis=1)
+    noisy = (still < FLAT_FROM) & ((still - STILL_BY_CHANCE) * squares.sum(axis=1) < DRAWN_FROM)
     energies = np.array([[cross(p, lag)[noisy].sum(axis=1) for lag in LAGS] for p in planes])
     if len(planes) > 1:
         energies = np.array([energies[0], (energies[1] + energies[2]) >> 1])

@@ -17,6 +17,8 @@ enum {
     LOWEST_ENERGY = 8 * RCM_OCTAVE,
     STILL = 8,
     FLAT_FROM = 30,
+    STILL_BY_CHANCE = 4,
+    DRAWN_FROM = 1 << 19,
     FULL_VOTE = 16,
     MAX_BLOCKS = 1 << 21
 };
@@ -103,7 +105,10 @@ static int energy_bin(uint32_t energy) {
 static void count_block(const rcm_pipe *pipe, const block_sums *block) {
     struct rcm_statistics *sums = pipe->statistics;
     sums->blocks++;
-    if (block->still >= FLAT_FROM) {
+    /* Noise this strong leaves hardly a square still, so the block is drawn. */
+    const bool drawn =
+        (block->still - STILL_BY_CHANCE) * (int32_t)block->energies[0][1] >= DRAWN_FROM;
+    if (block->still >= FLAT_FROM || drawn) {
         sums->flat++;
         return;
     }
