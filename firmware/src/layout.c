@@ -74,9 +74,10 @@ void rcm_pipe_allocate(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows) {
     uint16_t lags[RCM_MAX_PLANES] = {0};
     rcm_traits traits = {0};
     bool context = false;
+    rcm_step counted = {0}; /* stands in while the arena only counts */
     pipe->steps = rcm_take(arena, (size_t)count * sizeof(rcm_step));
     for (int n = 0; n < count; n++) {
-        rcm_step unused, *step = pipe->steps ? &pipe->steps[n] : &unused;
+        rcm_step *step = pipe->steps ? &pipe->steps[n] : &counted;
         step->record = rcm_stage_record(pipe->program, n);
         step->forked = traits.forked;
         rcm_describe(step->record, pipe->planes, &traits);

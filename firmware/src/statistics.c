@@ -116,7 +116,7 @@ static void count_block(const rcm_pipe *pipe, const block_sums *block) {
         rcm_min(block->total - SQUARES * pipe->black, SQUARES * pipe->white - block->total);
     const bool clipped = room < (int32_t)block->energies[0][1] + SQUARES * 128;
     const uint8_t brightness = rcm_clamp_byte(block->total / (SQUARES << RCM_WIDE_SHIFT));
-    for (int chroma = 0; chroma <= (pipe->planes > 1); chroma++) {
+    for (int chroma = 0; chroma < rcm_min(pipe->planes, 2); chroma++) {
         for (int scale = 0; scale < RCM_LAGS; scale++) {
             sums->by_scale[chroma][scale][energy_bin(block->energies[chroma][scale] >> chroma)] +=
                 clipped ? 1 : FULL_VOTE;
