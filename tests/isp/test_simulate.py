@@ -63,8 +63,9 @@ def test_every_block_does_something_and_can_be_switched_off(block, tmp_path):
 
 
 def test_dumps_show_that_the_denoise_block_is_the_firmware():
-    picture, report = simulate("--dump", "all", "--preset", "fast")
-    assert np.array_equal(picture, simulate("--preset", "fast", "--threads", 1)[0])
+    blind = ("--preset", "fast", "--off", "raw_denoise")
+    picture, report = simulate("--dump", "all", *blind)
+    assert np.array_equal(picture, simulate(*blind, "--threads", 1)[0])
     dumps = dict(zip(BLOCKS, report["dumps"], strict=True))
     assert dumps["raw_denoise"].endswith("3_raw_denoise_192x192_SRGGB14.raw")
     assert np.array_equal(np.fromfile(dumps["black_level"], "<u2"), NOISY.pixels.ravel())

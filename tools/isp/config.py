@@ -77,6 +77,11 @@ class Config:
     yuv: Yuv = Yuv()
     denoise: Denoise = Denoise()
 
+    @property
+    def digital_gain(self) -> float:
+        """Of a configuration whose exposure is settled."""
+        return float(self.white_balance.exposure) if self.white_balance.enabled else 1.0
+
     def changed(self, block: str, **values: Any) -> "Config":
         return replace(self, **{block: replace(getattr(self, block), **values)})
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from rcm.engine import Denoiser, Settings, load_tables
 from rcm.engine.arrays import denoise_array
-from rcm.isp import blocks
-from rcm.isp.config import Denoise
+from rcm.isp import blocks, curves
+from rcm.isp.config import Config, Denoise
 from rcm.isp.yuv import YuvFrame
 from rcm.model.program import Layout, Noise
 from rcm.noise.model import ISO_RANGE, RawNoise
@@ -16,6 +16,9 @@ from rcm.pictures import to_8_bits
 from rcm.raw.image import MONO, DevelopedImage, RawImage
 
 STAND_IN_PRESET = "fast"  # for the mosaic, when the tables have no Bayer program
+MID_GRAY = 0.18
+# The sigma that suits a filtered mosaic, as a share of its noise before, and chroma's multiples.
+RESIDUE, SUBSAMPLED_CHROMA, FULL_CHROMA = 0.5, 1.6, 4.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,12 @@ class SensorNoise:
     def of(cls, noise: RawNoise) -> "SensorNoise":
         sites = np.array([1, 2, 1]) / 4
         return cls(float(noise.shot @ sites), float(noise.read @ sites))
+
+    def at_mid_gray(self, gain: float) -> float:
+        """The deviation in 8-bit sRGB codes, after a digital gain."""
+        deviation = gain * np.sqrt(self.shot * max(MID_GRAY / gain - self.zero, 0) + self.read)
+        darker, lighter = curves.encode(MID_GRAY + np.array([-0.01, 0.01]))
+        return float(255 * deviation * (lighter - darker) / 0.02)
 
 
 class FirmwareCleaner:
@@ -83,21 +92,27 @@ class FirmwareCleaner:
         change = (given.pixels.astype(np.int32) - taken) << shift
         return np.clip(raw.pixels + change, 0, 0xFFFF).astype(np.uint16)
 
-    def frame(self, frame: YuvFrame, block: Denoise, exposure: float) -> YuvFrame:
+    def frame(self, frame: YuvFrame, config: Config) -> YuvFrame:
         height, width = frame.luma.shape
-        settings = self._last_block(block, exposure, Layout.COLOUR)
+        settings = self._last_block(config, Layout.COLOUR)
         denoise = Denoiser(frame.format, width, height, settings, frame.limited_range)
         return frame.with_planes(denoise(frame.planes()))
 
-    def picture(self, picture: np.ndarray, block: Denoise, exposure: float) -> np.ndarray:
+    def picture(self, picture: np.ndarray, config: Config) -> np.ndarray:
         layout = Layout.COLOUR if picture.ndim == 3 else Layout.GRAY
-        return denoise_array(picture, self._last_block(block, exposure, layout))
+        return denoise_array(picture, self._last_block(config, layout))
 
-    def _last_block(self, block: Denoise, exposure: float, layout: Layout) -> Settings:
-        """Measures the noise, unless there is an ISO ladder; digital gain counts as ISO."""
-        on_ladder = self._iso and self._tables.table_set.program(layout).ladder(Noise.ISO)
-        iso = min(self._iso * exposure, ISO_RANGE[1]) if self._iso and on_ladder else None
-        return replace(_controlled(self._settings, block), sigma=None, iso=iso)
+    def _last_block(self, config: Config, layout: Layout) -> Settings:
+        settings = replace(_controlled(self._settings, config.denoise), sigma=None)
+        if self._iso and self._tables.table_set.program(layout).ladder(Noise.ISO):
+            return replace(settings, iso=min(self._iso * config.digital_gain, ISO_RANGE[1]))
+        if self._noise and config.raw_denoise.is_active:
+            # The mosaic's filter leaves blotches, which a measurement would take for detail.
+            sigma = RESIDUE * self._noise.at_mid_gray(config.digital_gain)
+            multiple = SUBSAMPLED_CHROMA if config.yuv.enabled else FULL_CHROMA
+            chroma = min(multiple * settings.chroma_strength, 255)
+            return replace(settings, sigma=min(sigma, 255), chroma_strength=chroma)
+        return settings
 
 
 def _controlled(settings: Settings, block: Denoise) -> Settings:

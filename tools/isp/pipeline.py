@@ -27,9 +27,9 @@ class Cleaner(Protocol):
 
     def mosaic(self, raw: RawImage, block: Denoise, repair_defects: bool) -> RawImage: ...
 
-    def frame(self, frame: YuvFrame, block: Denoise, exposure: float) -> YuvFrame: ...
+    def frame(self, frame: YuvFrame, config: Config) -> YuvFrame: ...
 
-    def picture(self, picture: np.ndarray, block: Denoise, exposure: float) -> np.ndarray: ...
+    def picture(self, picture: np.ndarray, config: Config) -> np.ndarray: ...
 
 
 def with_levels(raw: RawImage, config: Config) -> RawImage:
@@ -93,10 +93,11 @@ def develop(
         raw = cleaner.mosaic(raw, config.raw_denoise, repair)
     show("raw_denoise", raw)
 
-    exposure = 1.0
     if config.white_balance.enabled:
-        gains, exposure = np.array(config.white_balance.gains), float(config.white_balance.exposure)
-        raw = replace(raw, pixels=blocks.white_balance(raw, gains / gains.min() * exposure))
+        gains = np.array(config.white_balance.gains)
+        raw = replace(
+            raw, pixels=blocks.white_balance(raw, gains / gains.min() * config.digital_gain)
+        )
     show("white_balance", raw)
 
     if tap or raw.pixels.size < BANDED_FROM_PIXELS:
@@ -107,11 +108,11 @@ def develop(
     if config.yuv.enabled and picture.ndim == 3:
         frame = YuvFrame.from_rgb(picture, config.yuv.format, config.yuv.limited_range)
         show("yuv", frame)
-        frame = cleaner.frame(frame, config.denoise, exposure) if cleaner else frame
+        frame = cleaner.frame(frame, config) if cleaner else frame
         show("denoise", frame)
         return frame.to_rgb()
     show("yuv", picture)
-    picture = cleaner.picture(picture, config.denoise, exposure) if cleaner else picture
+    picture = cleaner.picture(picture, config) if cleaner else picture
     show("denoise", picture)
     return picture
 

@@ -12,12 +12,14 @@ import tifffile
 
 from rcm.cli.main import main as run_rcm
 from rcm.engine import Settings, load_tables
+from rcm.engine.arrays import denoise_array
 from rcm.isp.camera import Camera
 from rcm.isp.config import CLEANING_BLOCKS, Config
 from rcm.model.errors import RcmError
 from rcm.noise.mosaic import unprocess
 from rcm.noise.profile import GENERIC_PROFILE, save_profile
-from rcm.noise.study.peers import centre_crops
+from rcm.noise.study.peers import centre_crops, noisy_pairs
+from rcm.noise.synthesis import pipeline_noise
 from rcm.raw import read_raw
 from rcm.scoring import psnr
 
@@ -76,6 +78,13 @@ def report_quality(data: Path, work: Path) -> Iterator[str]:
             f"ISO {iso} {mean_score(crops, iso, config, settings):.2f}" for iso in LADDER[::2]
         )
         yield f"{name:36} {'  '.join(scores)}"
+    for iso in LADDER[::2]:
+        pairs = noisy_pairs(pipeline_noise(GENERIC_PROFILE, iso, preset="fast"), crops)
+        blind, trained = (
+            np.mean([psnr(denoise_array(noisy, settings), target) for noisy, target in pairs])
+            for settings in (fast, replace(own, iso=iso))
+        )
+        yield f"the last block's input as RGB, ISO {iso}: blind {blind:.2f}, trained {trained:.2f}"
 
 
 def _write_12_megapixels(source: Path, target: Path) -> None:
