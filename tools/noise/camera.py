@@ -32,6 +32,8 @@ def camera_noise(clean: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarra
     processed = rng.random() < 0.65  # by the camera's own tone curve and noise filter
     if rng.random() < (0.2 if processed else 0.5):  # noisy pictures are often dim and hazy
         scene = scene * rng.uniform(0.3, 0.8) + rng.uniform(0, 30)
+    if not processed and rng.random() < 0.9:  # lens flare, which only grading takes out again
+        scene = np.minimum(np.hypot(scene, np.float32(rng.uniform(10, 45))), 255)
     deviation = _log_uniform(rng, 3, 24) if processed else _log_uniform(rng, 1, 30)
     noise = _mix(TO_YCC, _sensor_noise(scene, deviation, _tone_curve(processed, rng), rng))
     scene = _mix(TO_YCC, scene)

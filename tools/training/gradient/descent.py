@@ -70,7 +70,7 @@ def _save(path: Path, task: str, step: int, state: list[Parameters]) -> None:
 
 
 def descend(start: Parameters, gradient: Gradient, schedule: Schedule) -> Parameters:
-    zeros = {name: np.zeros_like(value) for name, value in start.items()}
+    zeros = {name: jax.device_put(np.zeros_like(value)) for name, value in start.items()}
     first, state = 0, [start, zeros, zeros]
     path = task = None
     if schedule.checkpoint:

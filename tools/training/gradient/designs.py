@@ -14,6 +14,7 @@ from rcm.training.lessons import level_of
 
 Offsets = Sequence[tuple[int, int]]
 
+LUMA, CHROMA = 0b001, 0b110
 KNIGHT = [(1, 2), (2, -1), (2, 1), (1, -2)]
 
 
@@ -29,30 +30,64 @@ def star(step: int) -> Offsets:
     return [*cross(step), *diagonals(step)]
 
 
+def _stages(layout: Layout, context: int, *runs: tuple) -> list[Stage]:
+    """A run is offsets, order and spread, then the planes read and filtered unless all are."""
+    every = (1 << layout) - 1
+    return [
+        Gain(dy, dx, order, spread, reads, filters, context)
+        for offsets, order, spread, *masks in runs
+        for reads, filters in [masks or (every, every)]
+        for dy, dx in offsets
+    ]
+
+
 @dataclass(frozen=True)
 class Design:
     stages: Sequence[Stage]
+    sigma_steps: int
+    camera_steps: int = 0
     steering: Sequence[int] = ()  # the sizes of the hidden layers
 
 
-def _fast(layout: Layout) -> list[Gain]:
-    every = (1 << layout) - 1
-    return [Gain(*offset, 1, 1, every, every, 0) for offset in [*star(1), *cross(2), *cross(4)]]
-
-
-def _best(layout: Layout, second: Offsets, first: Offsets) -> list[Gain]:
-    every = (1 << layout) - 1
-    orders = [(offset, 2) for offset in second] + [(offset, 1) for offset in first]
-    return [Gain(*offset, order, 2, every, every, 1) for offset, order in orders]
-
+_EIGHT = ([*star(1), *cross(2), *cross(4)], 1, 1)
+_FAST_COLOUR = [
+    (cross(1), 1, 1),
+    (diagonals(2), 1, 1, CHROMA, CHROMA),
+    (cross(2), 1, 1, LUMA, LUMA),
+    (cross(5), 1, 1),
+    (diagonals(1), 1, 2, LUMA, LUMA),
+]
+_BEST_GRAY = [
+    ([*star(1), *star(1), *cross(2), *KNIGHT, *diagonals(2), *cross(3)], 2, 2),
+    ([*star(1), *KNIGHT, *star(3), *cross(5), *KNIGHT, *cross(2), *diagonals(1)], 1, 2),
+    (cross(1), 1, 1),
+]
+_BEST_COLOUR = [
+    (star(1), 2, 2),
+    (cross(1), 1, 1),
+    (cross(2), 2, 2),
+    (diagonals(1), 1, 1),
+    (diagonals(2), 2, 2),
+    ([*KNIGHT, *cross(4), *diagonals(6)], 1, 2),
+    ([*cross(2), *cross(1)], 1, 1),
+]
+_BEST_BAYER = [(star(1), 2, 2), (star(1), 1, 1), ([*KNIGHT, *cross(3), *cross(1)], 1, 2)]
 
 DESIGNS = {
     "fast": {
-        Layout.GRAY: Design([*_fast(Layout.GRAY), Tone()], (16, 8)),
-        Layout.COLOUR: Design([*_fast(Layout.COLOUR), Tone()], (24, 12)),
-        Layout.BAYER: Design(_fast(Layout.BAYER)),
+        Layout.GRAY: Design([*_stages(Layout.GRAY, 0, _EIGHT), Tone()], 3000, 5000, (16, 8)),
+        Layout.COLOUR: Design(
+            [*_stages(Layout.COLOUR, 0, *_FAST_COLOUR), Tone()], 3000, 10000, (32, 16)
+        ),
+        Layout.BAYER: Design(_stages(Layout.BAYER, 0, _EIGHT), 1200),
     },
-    "best": {},
+    "best": {
+        Layout.GRAY: Design([*_stages(Layout.GRAY, 1, *_BEST_GRAY), Tone()], 3500, 3000, (32, 12)),
+        Layout.COLOUR: Design(
+            [*_stages(Layout.COLOUR, 1, *_BEST_COLOUR), Tone()], 3500, 9000, (48, 16)
+        ),
+        Layout.BAYER: Design(_stages(Layout.BAYER, 1, *_BEST_BAYER), 1200),
+    },
 }
 
 

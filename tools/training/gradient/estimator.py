@@ -35,7 +35,7 @@ def _gradient(parameters: Parameters, batch: list[jax.Array], quantised: bool) -
 
 def train_estimator(readings: Sequence[Reading], schedule: Schedule) -> Network:
     features, white, levels = (np.array(column) for column in zip(*readings, strict=True))
-    columns = [np.float32(features / OCTAVE), white, np.float32(levels)]
+    columns = [(features / OCTAVE).astype(np.float32), white, levels.astype(np.float32)]
 
     def gradient(parameters: Parameters, step: int) -> Parameters:
         chosen = schedule.rng(step).integers(len(levels), size=BATCH)

@@ -12,7 +12,8 @@ from rcm.model.program import Layout
 from rcm.noise.camera import TO_YCC, camera_noise
 from rcm.training.gradient.material import SHARP, SOFT, clean_picture
 
-CLEAN_SHARE, WHITE_SHARE, SUBSAMPLED_SHARE, BORDERED_SHARE = 0.12, 0.06, 0.1, 0.08
+CLEAN_SHARE, WHITE_SHARE, SUBSAMPLED_SHARE, BORDERED_SHARE = 0.1, 0.06, 0.1, 0.08
+MONOCHROME_SHARE = 0.06  # gray pictures kept as RGB
 QUIETEST = 0.25  # the deviation that a clean picture is said to have
 UNMIX = {
     Layout.GRAY: np.eye(1),
@@ -63,7 +64,7 @@ class Shot:
         target = self.target[window].astype(np.int16) << 6
         target[0] *= not self.subsampled
         # The floor stands for the rest of a picture, so that easy crops do not rule the loss.
-        floor = 0.25 * 2 ** (1.4 * self.level) + 0.6
+        floor = (0.4 if self.white else 0.15) * 2 ** (1.4 * self.level) + 0.6
         return Example(planes, target, unmix, not self.subsampled, self.level, floor, self.features)
 
 
@@ -90,7 +91,7 @@ def _sigma(rng: np.random.Generator) -> float:
 
 def white_noise(pictures: Sequence[Array]) -> Draw:
     def draw(rng: np.random.Generator, side: int) -> Example:
-        clean = pictures[rng.integers(len(pictures))]
+        clean = pictures[int(rng.integers(len(pictures)))]
         return white_shot(clean[_window(clean, side, rng)], _sigma(rng), rng).example(rng, side)
 
     return draw
@@ -100,7 +101,7 @@ def stabilised_raw_noise(pictures: Sequence[Array]) -> Draw:
     """Mosaics as the Bayer program sees them: the root of unbalanced light, plus white noise."""
 
     def draw(rng: np.random.Generator, side: int) -> Example:
-        clean = pictures[rng.integers(len(pictures))]
+        clean = pictures[int(rng.integers(len(pictures)))]
         light = ROOT_OF_LIGHT[clean[_window(clean, 2 * side, rng)]] ** 2
         light += rng.uniform(0.2, 0.6) * (light.mean(axis=0) - light)  # a sensor's pale colours
         gains = rng.uniform([0.35, 1, 0.35], [0.85, 1, 0.85]) * rng.uniform(0.2, 1)
@@ -116,7 +117,7 @@ def stabilised_raw_noise(pictures: Sequence[Array]) -> Draw:
 
 
 def from_shots(shots: Sequence[Shot]) -> Draw:
-    return lambda rng, side: shots[rng.integers(len(shots))].example(rng, side)
+    return lambda rng, side: shots[int(rng.integers(len(shots)))].example(rng, side)
 
 
 def _level(noisy: Array, target: Array) -> float:
@@ -124,7 +125,7 @@ def _level(noisy: Array, target: Array) -> float:
 
 
 def _subsampled(picture: Array) -> Array:
-    ycc = picture @ TO_YCC.T + np.float32([0, 128, 128])
+    ycc = picture @ TO_YCC.T + np.array([0, 128, 128], np.float32)
     lines = (ycc[:, ::2] + ycc[:, 1::2]) / 2
     lines[::2, :, 1:] = (lines[::2, :, 1:] + lines[1::2, :, 1:]) / 2
     return channels_first(np.clip(np.rint(lines[::2]), 0, 255).astype(np.uint8), Layout.COLOUR)
@@ -133,7 +134,7 @@ def _subsampled(picture: Array) -> Array:
 def _bordered(shot: Shot, rng: np.random.Generator) -> Shot:
     """As measured with a flat border, which the networks must learn to ignore."""
     above, before = rng.integers(shot.noisy.shape[1], size=2) * (rng.random(2) < 0.7)
-    shade = rng.choice([0, 16, 255, rng.integers(256)])
+    shade = rng.choice([0, 16, 255, int(rng.integers(256))])
     framed = np.pad(shot.noisy, ((0, 0), (above, 0), (before, 0)), constant_values=shade)
     return replace(shot, features=replace(shot, noisy=framed).measured().features)
 
@@ -146,10 +147,13 @@ def blind_shots(
     noisy = target = clean_picture(photographs, SHARP if is_white or is_clean else SOFT, rng)
     if not is_white and not is_clean:
         noisy, target = camera_noise(target, rng)
-    shots = {}
+    shots: dict[Layout, Shot] = {}
     for layout in (Layout.GRAY, Layout.COLOUR):
         pair = channels_first(noisy, layout), channels_first(target, layout)
-        if is_white:
+        if layout == Layout.COLOUR and rng.random() < MONOCHROME_SHARE:
+            gray = shots[Layout.GRAY]
+            shot = Shot(gray.noisy.repeat(3, axis=0), gray.target.repeat(3, axis=0), gray.level)
+        elif is_white:
             shot = white_shot(pair[1], _sigma(rng), rng)
         elif layout == Layout.COLOUR and rng.random() < SUBSAMPLED_SHARE:
             pair = _subsampled(noisy), _subsampled(target)

@@ -29,8 +29,8 @@ RUNG_PACE, OWN_PACE = 0.5, 0.4  # of what one rung or one stage learns, against 
 _STEPS = np.arange(BINS)
 _BLUR = np.exp(-0.5 * (_STEPS[:, None] - _STEPS) ** 2)
 SMOOTHING = np.float32(_BLUR / _BLUR.sum(axis=0))  # rough tables have useless slopes
-KNOT_SHARES = np.float32(
-    [np.interp(_STEPS, gain.BRIGHTNESS_KNOTS, np.eye(4)[knot]) for knot in (0, 2, 3)]
+KNOT_SHARES = np.array(
+    [np.interp(_STEPS, gain.BRIGHTNESS_KNOTS, np.eye(4)[knot]) for knot in (0, 2, 3)], np.float32
 )
 
 
@@ -54,8 +54,8 @@ class Learner:
         self.toned = len(stages) > count
         places = [n * SLOTS + at for n, stage in enumerate(self.stages) for at in used_slots(stage)]
         self.places = np.array([*places, *(count * SLOTS + np.arange(TONE_SCALES * self.toned))])
-        self.levels = np.float32([rung.level / OCTAVE for rung in start.rungs])
-        self.scales = (np.float32([rung.scales for rung in start.rungs]) - 128) / 16
+        self.levels = np.array([rung.level / OCTAVE for rung in start.rungs], np.float32)
+        self.scales = (np.array([rung.scales for rung in start.rungs], np.float32) - 128) / 16
         self.gains = np.zeros((count, PLANES, BINS), np.float32)
         self.contexts = np.full((count, BINS), gain.UNIT_FACTOR, np.float32)
         for n, (stage, tables) in enumerate(zip(self.stages, start.rungs[0].tables, strict=False)):
@@ -68,14 +68,16 @@ class Learner:
         slots = np.where(self.places < len(self.stages) * SLOTS, self.places % SLOTS, -1)
         knots = (slots >= KNOTS) & (slots < RATE)
         sharing = np.vstack([OWN_PACE * np.eye(len(slots)), 0.5 * (slots == np.c_[:RATE])])
-        return np.float32(sharing * (self.by_brightness | ~knots))
+        return (sharing * (self.by_brightness | ~knots)).astype(np.float32)
 
     def parameters(self, steering: Sequence[int], rng: np.random.Generator) -> Parameters:
         """`steering` is the sizes of a new network's input and hidden layers, if there is one."""
         free = len(self.sharing)
         shapes = {"gains": self.gains.shape, "contexts": self.contexts.shape}
         shapes |= {"scales": (len(self.places),), "rungs": (len(self.levels), free)}
-        zeros = {name: jnp.zeros(shape, jnp.float32) for name, shape in shapes.items()}
+        zeros = {
+            name: jax.device_put(np.zeros(shape, np.float32)) for name, shape in shapes.items()
+        }
         return zeros | (perceptron.start([*steering, free], rng) if steering else {})
 
     def _tables(self, parameters: Parameters) -> tuple[jax.Array, jax.Array, jax.Array]:
@@ -87,7 +89,7 @@ class Learner:
 
     def _steering(self, parameters: Parameters) -> perceptron.Layers:
         layers = perceptron.layers(parameters)
-        return layers[:-1] + [(self.sharing.T @ w, b @ self.sharing) for w, b in layers[-1:]]
+        return layers[:-1] + [((w.T @ self.sharing).T, b @ self.sharing) for w, b in layers[-1:]]
 
     def settle(
         self, parameters: Parameters, levels: jax.Array, features: jax.Array, quantised: bool
@@ -115,7 +117,7 @@ class Learner:
         return jnp.concatenate(settings, axis=-1), toes
 
     def export(self, parameters: Parameters) -> Ladder:
-        gains, contexts, scales = (np.asarray(each) for each in self._tables(parameters))
+        gains, contexts, scales = jax.device_get(jax.jit(self._tables)(parameters))
         tables: list[Tables] = []
         for stage, codes, factors in zip(self.stages, gains, contexts, strict=True):
             both = {"gains": codes[members(stage.filters)] + gain.NO_GAIN, "context": factors}
@@ -124,7 +126,7 @@ class Learner:
             replace(rung, tables=tables + [{}] * self.toned, scales=_bytes(16 * own + 128))
             for rung, own in zip(self.start.rungs, scales, strict=True)
         ]
-        steering = self._steering(parameters)
+        steering = jax.jit(self._steering)(parameters)
         return Ladder(self.start.noise, rungs, perceptron.export(steering) if steering else None)
 
 

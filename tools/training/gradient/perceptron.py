@@ -27,8 +27,10 @@ def start(sizes: Sequence[int], rng: np.random.Generator) -> Parameters:
     for number, (inputs, outputs) in enumerate(pairwise(sizes)):
         hidden = number < len(sizes) - 2
         weights = rng.normal(0, hidden / inputs**0.5, (outputs, inputs))
-        parameters[f"weights {number}"] = jnp.asarray(weights / PACE, jnp.float32)
-        parameters[f"biases {number}"] = jnp.full(outputs, hidden * 0.5 / PACE, jnp.float32)
+        parameters[f"weights {number}"] = jax.device_put(np.float32(weights / PACE))
+        parameters[f"biases {number}"] = jax.device_put(
+            np.full(outputs, hidden / 2 / PACE, np.float32)
+        )
     return parameters
 
 
@@ -39,6 +41,7 @@ def layers(parameters: Parameters) -> Layers:
     ]
 
 
+@jax.jit
 def _shift(weights: jax.Array) -> jax.Array:
     largest = jax.lax.stop_gradient(jnp.abs(weights).max()) + 1e-9
     return jnp.clip(jnp.floor(jnp.log2(127 / largest)), 0, MAX_SHIFT)
@@ -55,6 +58,8 @@ def export(network: Layers) -> Network:
     def layer(weights: jax.Array, biases: jax.Array) -> Layer:
         shift = int(_shift(weights))
         codes = np.rint(np.asarray(weights) * 2**shift) + 128
-        return Layer(codes.astype(np.uint8), np.rint(biases * OCTAVE).astype(np.int16), shift)
+        return Layer(
+            codes.astype(np.uint8), np.rint(np.asarray(biases) * OCTAVE).astype(np.int16), shift
+        )
 
     return Network([layer(*each) for each in network])
