@@ -105,7 +105,7 @@ def features(statistics: Statistics) -> Array | None:
     reference: it is given as it is, less 6 octaves, and the other percentiles relative to it.
     """
     blocks, noisy = statistics.blocks, statistics.blocks - statistics.flat
-    if noisy < MIN_BLOCKS or 8 * noisy <= blocks:
+    if noisy < MIN_BLOCKS or 4 * noisy <= blocks:
         return None
     reference = percentile(statistics.by_scale[0, 1], PERCENTILES[1])
     histograms = statistics.by_scale.reshape(-1, BINS)

@@ -28,7 +28,7 @@ bool rcm_find_features(const rcm_pipe *pipe, int16_t *features) {
     static const uint8_t shares[SHARES] = {20, QUARTILE, 154};
     const struct rcm_statistics *sums = pipe->statistics;
     const uint32_t noisy = sums->blocks - sums->flat;
-    if (noisy < MIN_BLOCKS || 8 * noisy <= sums->blocks) {
+    if (noisy < MIN_BLOCKS || 4 * noisy <= sums->blocks) {
         return false;
     }
     const int32_t reference = percentile(sums->by_scale[0][1], QUARTILE);
