@@ -50,26 +50,21 @@ class Design:
 
 
 _EIGHT = ([*star(1), *cross(2), *cross(4)], 1, 1)
-_FAST_COLOUR = [
-    (cross(1), 1, 1),
-    (diagonals(2), 1, 1, CHROMA, CHROMA),
-    (cross(2), 1, 1, LUMA, LUMA),
-    (cross(5), 1, 1),
-    (diagonals(1), 1, 2, LUMA, LUMA),
-]
+_FAST_COLOUR = [([*cross(1), *cross(2), *cross(5)], 1, 1), (diagonals(1), 1, 2, LUMA, LUMA)]
 _BEST_GRAY = [
     ([*star(1), *star(1), *cross(2), *KNIGHT, *diagonals(2), *cross(3)], 2, 2),
     ([*star(1), *KNIGHT, *star(3), *cross(5), *KNIGHT, *cross(2), *diagonals(1)], 1, 2),
     (cross(1), 1, 1),
 ]
 _BEST_COLOUR = [
-    (star(1), 2, 2),
-    (cross(1), 1, 1),
+    (cross(1), 2, 2),
+    (diagonals(1), 2, 2, LUMA, LUMA),
+    (diagonals(1), 1, 1, CHROMA, CHROMA),
     (cross(2), 2, 2),
-    (diagonals(1), 1, 1),
-    (diagonals(2), 2, 2),
+    (diagonals(2), 2, 2, LUMA, LUMA),
     ([*KNIGHT, *cross(4), *diagonals(6)], 1, 2),
-    ([*cross(2), *cross(1)], 1, 1),
+    (diagonals(1), 1, 2, LUMA, LUMA),
+    (cross(1), 1, 1),
 ]
 _BEST_BAYER = [(star(1), 2, 2), (star(1), 1, 1), ([*KNIGHT, *cross(3), *cross(1)], 1, 2)]
 
@@ -77,14 +72,14 @@ DESIGNS = {
     "fast": {
         Layout.GRAY: Design([*_stages(Layout.GRAY, 0, _EIGHT), Tone()], 3000, 5000, (16, 8)),
         Layout.COLOUR: Design(
-            [*_stages(Layout.COLOUR, 0, *_FAST_COLOUR), Tone()], 3000, 10000, (32, 16)
+            [*_stages(Layout.COLOUR, 0, *_FAST_COLOUR), Tone()], 3000, 16000, (32, 16)
         ),
         Layout.BAYER: Design(_stages(Layout.BAYER, 0, _EIGHT), 1200),
     },
     "best": {
         Layout.GRAY: Design([*_stages(Layout.GRAY, 1, *_BEST_GRAY), Tone()], 3500, 3000, (32, 12)),
         Layout.COLOUR: Design(
-            [*_stages(Layout.COLOUR, 1, *_BEST_COLOUR), Tone()], 3500, 9000, (48, 16)
+            [*_stages(Layout.COLOUR, 1, *_BEST_COLOUR), Tone()], 3000, 12000, (48, 16)
         ),
         Layout.BAYER: Design(_stages(Layout.BAYER, 1, *_BEST_BAYER), 1200),
     },
