@@ -21,6 +21,13 @@
 #define RCM_UNROLL
 #endif
 
+/* gcc vectorises a short loop only if it has not unrolled it first. */
+#if defined(__GNUC__) && __GNUC__ >= 8 && !defined(__clang__)
+#define RCM_KEEP_LOOP _Pragma("GCC unroll 1")
+#else
+#define RCM_KEEP_LOOP
+#endif
+
 /* Steps a pointer or offset. Hiding the result keeps the compiler from trading a free
  * post-increment for additions. */
 #if defined(__arm__) && defined(__GNUC__) && !(defined(__clang__) && defined(__ARM_FEATURE_MVE))

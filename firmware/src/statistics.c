@@ -82,12 +82,14 @@ static void add_squares(const rcm_pipe *pipe, const int16_t *top, const int16_t 
     for (int left = block_count(pipe); left;
          left--, block++, top += BLOCK_WIDTH, bottom += BLOCK_WIDTH) {
         uint32_t energy = 0;
+        RCM_KEEP_LOOP
         for (int x = 0; x < BLOCK_WIDTH; x++) {
             energy += cross(top, bottom, x, 1 << scale);
         }
         block->energies[plane > 0][scale] += energy;
         if (plane == 0 && scale == 1) {
             int32_t total = 0, still = 0;
+            RCM_KEEP_LOOP
             for (int x = 0; x < BLOCK_WIDTH; x++) {
                 total += top[x];
                 still += cross(top, bottom, x, 2) < STILL;
