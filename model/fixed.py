@@ -33,6 +33,11 @@ def wrap16(value: Array) -> Array:
     return value.astype(np.int16).astype(np.int32)
 
 
+def sigma_of(level: int) -> float:
+    """The deviation that a level stands for. For people and for training: it is not exact."""
+    return float(2 ** (level / OCTAVE))
+
+
 def _bulge(fraction: int) -> int:
     """How far log2(1 + x) lies above x, as a parabola, in 1/256; it errs by under 0.01 octave."""
     return (fraction * (256 - fraction) * 88 + (1 << 15)) >> 16

@@ -5,9 +5,7 @@ import math
 from pathlib import Path
 
 from rcm.cli import options
-from rcm.model.errors import UsageError
-
-DRAWING_SUFFIXES = (".png", ".svg", ".pdf")
+from rcm.pictures.plots import check_plot_name
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,10 +39,8 @@ def run(args: argparse.Namespace) -> int:
     from rcm.model.fixed import OCTAVE
     from rcm.model.program import Layout
 
-    if args.plot and args.plot.suffix.lower() not in DRAWING_SUFFIXES:
-        raise UsageError(
-            f"cannot draw to {args.plot}; end its name in {', '.join(DRAWING_SUFFIXES)}"
-        )
+    if args.plot:
+        check_plot_name(args.plot)
     tables = load_tables(args.preset, args.file)
     summary = summarise(tables, args.width)
     if args.plot:

@@ -8,7 +8,7 @@ from rcm.engine.arrays import as_frame, check_picture, colour_part
 from rcm.engine.denoiser import Denoiser
 from rcm.engine.settings import Settings
 from rcm.model import statistics, steering
-from rcm.model.fixed import OCTAVE, Array
+from rcm.model.fixed import Array, sigma_of
 from rcm.model.frame import layouts
 from rcm.model.program import Layout, Noise, Program
 
@@ -41,7 +41,7 @@ def describe(program: Program, features: Array | None) -> NoiseEstimate:
     by_scale, by_brightness = np.zeros((len(unit), len(LAGS))), np.zeros(len(BRIGHTNESS_EDGES) - 1)
     if features is not None and program.estimator:
         noise, level = steering.estimate(program.estimator, features)
-        sigma, kind = 2 ** (level / OCTAVE), "white" if noise == Noise.SIGMA else "camera"
+        sigma, kind = sigma_of(level), "white" if noise == Noise.SIGMA else "camera"
         by_scale, by_brightness = statistics.deviations(features)
     luma, *chroma = (by_scale / unit[:, None]).tolist()
     return NoiseEstimate(

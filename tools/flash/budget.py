@@ -16,7 +16,7 @@ import numpy as np
 from rcm.flash.reductions import Knob, knobs_of, reduce_program
 from rcm.flash.trial import Trial
 from rcm.model.errors import RcmError
-from rcm.model.fixed import OCTAVE
+from rcm.model.fixed import sigma_of
 from rcm.model.program import Noise, Program, TableSet
 from rcm.tables import blob
 from rcm.tables.image import write_image
@@ -40,7 +40,7 @@ def _sigmas_of(program: Program) -> Sequence[float]:
     ladder = program.ladder(Noise.SIGMA)
     if ladder is None or program.wide:
         return USUAL_SIGMAS
-    return [min(2 ** (rung.level / OCTAVE), 255) for rung in ladder.rungs]
+    return [min(sigma_of(rung.level), 255) for rung in ladder.rungs]
 
 
 def _rough_size(program: Program, compressed: bool) -> int:

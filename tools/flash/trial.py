@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rcm.engine import FORMATS, Denoiser, LoadedTables, Settings
-from rcm.model.fixed import OCTAVE, Array
+from rcm.model.fixed import Array, sigma_of
 from rcm.model.program import Ladder, Layout, Noise, Program, TableSet
 from rcm.noise.profile import GENERIC_PROFILE
 from rcm.noise.synthesis import mcgn
@@ -60,7 +60,7 @@ def _scenes(program: Program, ladder: Ladder, sigmas: Sequence[float]) -> Iterat
     mosaic = program.layout == Layout.BAYER
     if ladder.noise == Noise.ISO and not mosaic:
         for rung in ladder.rungs:
-            yield _Scene(from_camera(2 ** (rung.level / OCTAVE)), {"iso": rung.iso})
+            yield _Scene(from_camera(sigma_of(rung.level)), {"iso": rung.iso})
     elif ladder.noise == Noise.CAMERA and program.estimator and not mosaic:
         yield from (_Scene(from_camera(sigma), {}) for sigma in CAMERA_SIGMAS)
     else:

@@ -5,14 +5,13 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from rcm.model import means
-from rcm.model.fixed import OCTAVE, Array
+from rcm.model.fixed import Array, sigma_of
 from rcm.model.kinds import kind_name
 from rcm.model.program import Program, Rung
 from rcm.model.stage import Stage, Tables
-from rcm.tables.storage import atomic_path
+from rcm.pictures.plots import figure_file
 
 CENTRES = (64, 128, 192)
 CURVES_ACROSS = 6
@@ -76,16 +75,14 @@ def draw_tables(program: Program, rung: Rung, path: Path) -> None:
     rows, columns = len(CENTRES), count
     if program.wide:
         rows, columns = math.ceil(count / CURVES_ACROSS), min(count, CURVES_ACROSS)
-    figure = Figure(figsize=(3.4 * columns, 2.7 * rows + 0.4), layout="constrained")
-    figure.suptitle(
-        f"{program.layout.name.lower()} tables at sigma {2 ** (rung.level / OCTAVE):.1f}"
-    )
-    for place, (number, stage) in enumerate(drawn):
-        top = figure.add_subplot(rows, columns, place + 1, title=_title(number, stage))
-        if isinstance(stage, means.Triple | means.Plane | means.Rgb):
-            below = [figure.add_subplot(rows, columns, row * columns + place + 1) for row in (1, 2)]
-            _draw_lookup([top, *below], stage, rung.tables[number])
-        else:
-            _draw_curves(top, rung.tables[number])
-    with atomic_path(path) as scratch:
-        figure.savefig(scratch, dpi=80)
+    with figure_file(path, (3.4 * columns, 2.7 * rows + 0.4), dpi=80) as figure:
+        figure.suptitle(f"{program.layout.name.lower()} tables at sigma {sigma_of(rung.level):.1f}")
+        for place, (number, stage) in enumerate(drawn):
+            top = figure.add_subplot(rows, columns, place + 1, title=_title(number, stage))
+            if isinstance(stage, means.Triple | means.Plane | means.Rgb):
+                below = [
+                    figure.add_subplot(rows, columns, row * columns + place + 1) for row in (1, 2)
+                ]
+                _draw_lookup([top, *below], stage, rung.tables[number])
+            else:
+                _draw_curves(top, rung.tables[number])

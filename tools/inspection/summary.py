@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from rcm.engine import FORMATS, LoadedTables
-from rcm.model.fixed import OCTAVE
+from rcm.model.fixed import sigma_of
 from rcm.model.frame import Flag
 from rcm.model.kinds import kind_name
 from rcm.model.program import Ladder, Layout, Noise, Program
@@ -23,7 +23,7 @@ def _stage(stage: Stage) -> dict[str, Any]:
 def _ladder(ladder: Ladder) -> dict[str, Any]:
     entry: dict[str, Any] = {
         "noise": ladder.noise.name.lower(),
-        "sigmas": [round(2 ** (rung.level / OCTAVE), 1) for rung in ladder.rungs],
+        "sigmas": [round(sigma_of(rung.level), 1) for rung in ladder.rungs],
     }
     if ladder.noise == Noise.ISO:
         entry["isos"] = [rung.iso for rung in ladder.rungs]

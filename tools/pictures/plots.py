@@ -15,7 +15,7 @@ def check_plot_name(path: Path) -> None:
 
 
 @contextmanager
-def figure_file(path: Path, inches: tuple[float, float]) -> Iterator[Any]:
+def figure_file(path: Path, inches: tuple[float, float], dpi: int = 120) -> Iterator[Any]:
     check_plot_name(path)
     import matplotlib
     from matplotlib.figure import Figure
@@ -25,4 +25,4 @@ def figure_file(path: Path, inches: tuple[float, float]) -> Iterator[Any]:
     with matplotlib.rc_context({"text.parse_math": False}):
         yield figure
     with atomic_path(path) as scratch:
-        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=120)
+        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=dpi)

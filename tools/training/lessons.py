@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from rcm.model.errors import RcmError
-from rcm.model.fixed import OCTAVE, Array, log2
+from rcm.model.fixed import OCTAVE, Array, log2, sigma_of
 from rcm.model.program import Layout
 from rcm.noise.synthesis import NoiseSource
 from rcm.training.estimators import measured_level
@@ -33,7 +33,7 @@ class Lesson:
 
     @property
     def sigma(self) -> float:
-        return self.given_sigma or 2 ** (self.level / OCTAVE)
+        return self.given_sigma or sigma_of(self.level)
 
 
 def level_of(sigma: float) -> int:
