@@ -10,10 +10,10 @@ from pathlib import Path
 
 import rcm
 from rcm.cli.main import COMMANDS
-from rcm.cli.options import PRESETS
 from rcm.pictures import read_picture
 from rcm.scenes.photographs import photograph
 from rcm.scoring import psnr
+from rcm.tables import PRESETS
 
 FOLDERS = {
     "tools": "rcm",

@@ -5,13 +5,15 @@ One PNG holds one table of one stage: its rungs from top to bottom, its centre b
 
 import json
 import math
-import secrets
+import os
 import shutil
+import struct
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import imagecodecs
 import numpy as np
 from PIL import Image
 
@@ -25,6 +27,7 @@ from rcm.tables.manifest import FORMAT_VERSION, MANIFEST, LadderEntry, LayerEntr
 
 Shape = tuple[int, ...]
 TILES_ACROSS = 16
+PNG_HEADER_START = 12
 
 
 def _grid(shape: Shape) -> tuple[int, int, int, int]:
@@ -41,14 +44,25 @@ def _write_tables(path: Path, tables: Sequence[Array]) -> None:
     Image.fromarray(tiles.swapaxes(1, 2).reshape(-1, across * width)).save(path)
 
 
+def _read_gray(path: Path, size: tuple[int, int]) -> Array | None:
+    """None if the picture has another size or depth."""
+    data = path.read_bytes()
+    # A preset has hundreds of tables, and libpng alone reads one in a tenth of Pillow's time.
+    if data.startswith(b"IHDR" + struct.pack(">IIBB", *size, 8, 0), PNG_HEADER_START):
+        pixels = imagecodecs.png_decode(data)
+        if pixels.ndim == 2:  # else an editor has made one gray transparent
+            return pixels
+    with Image.open(path) as picture:
+        fits = picture.size == size and picture.mode in ("L", "P", "RGB", "LA", "RGBA")
+        return np.asarray(picture.convert("L")) if fits else None
+
+
 def _read_tables(path: Path, count: int, shape: Shape) -> Array:
     down, across, height, width = _grid(shape)
     size = (across * width, count * down * height)
     try:
-        with Image.open(path) as picture:
-            fits = picture.size == size and picture.mode in ("L", "P", "RGB", "LA", "RGBA")
-            pixels = np.asarray(picture.convert("L")) if fits else None
-    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
+        pixels = _read_gray(path, size)
+    except (OSError, RuntimeError, SyntaxError, ValueError, Image.DecompressionBombError) as error:
         raise RcmError(f"the table {path} is missing or damaged; restore it") from error
     if pixels is None:
         raise RcmError(f"{path} must be 8-bit gray, {size[0]}x{size[1]}, to match the manifest")
@@ -172,7 +186,7 @@ def save_folder(table_set: TableSet, path: Path) -> None:
     check(table_set)
     check_destination(path)
     target = path.resolve()
-    scratch = target.with_name(f".rcm-{secrets.token_hex(6)}")
+    scratch = target.with_name(f".rcm-{os.urandom(6).hex()}")
     new, old = scratch / "new", scratch / "old"
     try:
         new.mkdir(parents=True)
@@ -190,7 +204,7 @@ def save_folder(table_set: TableSet, path: Path) -> None:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def load_folder(path: Path) -> TableSet:
+def load_folder(path: Path, only: Layout | None = None) -> TableSet:
     name, entries = read_manifest(path)
     programs = [
         Program(
@@ -201,6 +215,7 @@ def load_folder(path: Path) -> TableSet:
             entry.sensor,
         )
         for entry in entries
+        if only in (None, entry.layout)
     ]
     table_set = TableSet(name, programs)
     try:

@@ -98,3 +98,24 @@ def test_several_frames_do_not_become_one_picture(tmp_path):
     source.write_bytes(layout.pack(raw.pixels) * 3)
     run_rcm("denoise", source, "-o", tmp_path / "a.png", *flags).refused("3 frames")
     assert list(tmp_path.iterdir()) == [source]
+
+
+def test_before_and_after_shows_the_picture_written(tmp_path):
+    raw, _, _ = dump("SRGGB12")
+    path = write_dng(tmp_path / "a.dng", raw.pixels, black=raw.black)
+    on, off, both = (tmp_path / f"{name}.png" for name in ("on", "off", "both"))
+    run_rcm("denoise", path, "-o", on, "--before-after", both).ok()
+    run_rcm("denoise", path, "-o", off, "--strength", 0).ok()
+    sheet = read_picture(both).pixels[:96]
+    assert np.array_equal(sheet[:, :128], read_picture(off).pixels)
+    assert np.array_equal(sheet[:, -128:], read_picture(on).pixels)
+
+
+def test_the_first_of_several_frames_is_shown_and_measured(tmp_path):
+    raw, layout, flags = dump("SRGGB10")
+    frames, both = layout.pack(raw.pixels) * 2, tmp_path / "both.png"
+    result = run_rcm("denoise", "-", "-o", "-", *flags, "--before-after", both, stdin=frames).ok()
+    assert len(result.stdout) == len(frames)
+    sheet = read_picture(both).pixels[:96]
+    assert sheet[:, -24:].std(axis=0).mean() < sheet[:, 104:128].std(axis=0).mean() / 2
+    assert run_rcm("estimate", "-", *flags, "--json", stdin=frames).json()["sigma"] > 1

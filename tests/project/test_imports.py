@@ -9,6 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from rcm.pictures import write_picture
+from support import noisy_photograph
+
 ROOT = Path(__file__).parents[2]
 HEAVY = {"cv2", "jax", "matplotlib", "rawpy", "scipy", "skimage", "tifffile", "tqdm"}
 
@@ -82,8 +85,9 @@ def test_help_loads_no_library():
 
 
 @pytest.mark.parametrize("suffix", [".jpg", ".png"])
-def test_denoising_a_picture_loads_nothing_heavy(tmp_path, suffix):
-    loaded = modules_loaded_by(
-        "denoise", ROOT / "examples/noisy.png", "-o", tmp_path / f"a{suffix}"
-    )
-    assert loaded & HEAVY == set()
+def test_denoising_a_picture_loads_only_what_pictures_need(tmp_path, suffix):
+    write_picture(tmp_path / f"in{suffix}", noisy_photograph("astronaut", 64, 64)[0])
+    loaded = modules_loaded_by("denoise", tmp_path / f"in{suffix}", "-o", tmp_path / f"a{suffix}")
+    assert "rcm.native.firmware" in loaded
+    others = ("rcm.isp", "rcm.methods", "rcm.noise", "rcm.raw", "rcm.training", "numpy.random")
+    assert [name for name in loaded if within(name, *HEAVY, *others)] == []

@@ -6,7 +6,8 @@ import rawpy
 import tifffile
 
 from rcm.model.errors import RcmError
-from rcm.raw import DevelopedImage, is_raw_file, read_raw
+from rcm.pictures import is_raw_file
+from rcm.raw import DevelopedImage, read_raw
 from rcm.raw.camera import read_camera_file
 from rcm.raw.image import BAYER_ORDERS, MONO, site_planes
 from support.sensors import X_TRANS, write_dng

@@ -30,6 +30,15 @@ def test_a_set_survives_as_gray_pictures_in_place_of_an_older_one(folder, seed):
     assert [path.name for path in folder.parent.iterdir()] == ["set"]
 
 
+@pytest.mark.parametrize(
+    ("mode", "options"), [("RGB", {}), ("P", {}), ("L", {"transparency": 128})]
+)
+def test_a_table_saved_by_an_editor_reads_the_same(folder, mode, options):
+    path = next(folder.rglob("*corrections.png"))
+    Image.open(path).convert(mode).save(path, **options)
+    assert stored(load_folder(folder)) == stored(load_tables("tiny").table_set)
+
+
 def test_other_files_are_never_replaced(folder):
     (folder / "notes.txt").write_text("mine")
     with pytest.raises(RcmError, match=r"notes\.txt"):
@@ -79,7 +88,12 @@ def test_no_value_in_the_manifest_causes_another_kind_of_error(folder):
 
 
 @pytest.mark.parametrize(
-    "damage", [lambda path: path.unlink(), lambda path: path.write_bytes(b"x")]
+    "damage",
+    [
+        lambda path: path.unlink(),
+        lambda path: path.write_bytes(b"x"),
+        lambda path: path.write_bytes(path.read_bytes()[:60]),
+    ],
 )
 def test_a_missing_or_damaged_table_is_named(folder, damage):
     path = next(folder.rglob("*corrections.png"))

@@ -16,6 +16,7 @@ from rcm.model.errors import RcmError, UsageError
 from rcm.pictures.batch import protect
 from rcm.pictures.plots import check_plot_name
 from rcm.scoring import add_white_noise
+from rcm.tables import PRESETS
 
 RACE_SIGMA, SET_SIGMAS = 25.0, (15.0, 25.0, 50.0)
 QUICK_EVERY = 6
@@ -73,7 +74,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _contenders(args: argparse.Namespace) -> list[Contender]:
     sigma = args.sigma or RACE_SIGMA
-    known = [own(name, sigma) for name in options.PRESETS] + ([] if args.sets else peers(sigma))
+    known = [own(name, sigma) for name in PRESETS] + ([] if args.sets else peers(sigma))
     names = [contender.name for contender in known]
     for name in args.only or ():
         if name not in names:

@@ -18,10 +18,10 @@ from rcm.noise.calibration.plot import plot_calibrations
 from rcm.noise.calibration.tiles import Tiles
 from rcm.noise.model import BASE_ISO, CHANNELS, NoiseProfile
 from rcm.noise.profile import describe, load_profile, save_profile
-from rcm.pictures import WRITERS
+from rcm.pictures import WRITERS, is_raw_file
 from rcm.pictures.batch import gather, protect
 from rcm.pictures.plots import check_plot_name
-from rcm.raw import Description, RawImage, is_raw_file, read_captures
+from rcm.raw import Description, RawImage, read_captures
 from rcm.raw.image import MONO
 from rcm.raw.reading import require_mosaic
 

@@ -13,9 +13,8 @@ from rcm.cli.denoise_files import FileDenoiser
 from rcm.cli.raw_options import add_sensor_arguments
 from rcm.engine import ENGINES
 from rcm.model.errors import RcmError, UsageError
-from rcm.pictures import WRITERS, check_writable, is_picture
+from rcm.pictures import WRITERS, check_writable, is_picture, is_raw_file
 from rcm.pictures.batch import Job, gather, identity, jobs_into, protect
-from rcm.raw import is_raw_file
 from rcm.video.streams import STANDARD_STREAM
 
 OUTPUT_TYPES = ("png", "jpg", "tiff", "webp", "bmp", "pnm")
@@ -117,8 +116,7 @@ def run(args: argparse.Namespace) -> int:
         for job in steps:
             reports.append(_attempt(denoise_file, job, alone=len(jobs) == 1))
             with above_the_bar():
-                for line in filter(None, (*reports[-1]["notices"], reports[-1]["error"])):
-                    options.notice(line)
+                options.notices(filter(None, (*reports[-1]["notices"], reports[-1]["error"])))
     if args.json:
         options.print_json({"files": reports})
     failures = sum(report["error"] is not None for report in reports)

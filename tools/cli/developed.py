@@ -4,8 +4,7 @@ from pathlib import Path
 
 from rcm.cli import options
 from rcm.model.errors import RcmError
-from rcm.pictures import Picture, read_pages
-from rcm.raw import is_raw_file
+from rcm.pictures import Picture, is_raw_file, read_pages
 
 
 def read_developed(path: Path) -> Picture:
@@ -13,8 +12,7 @@ def read_developed(path: Path) -> Picture:
     if is_raw_file(path):
         raise RcmError(f"{path} is a raw capture; develop it with 'rcm denoise --strength 0' first")
     picture, *others = read_pages(path)
-    for line in picture.notices:
-        options.notice(line)
+    options.notices(picture.notices)
     if others:
         options.notice(f"{path}: only the first of its {len(others) + 1} pages is used")
     return picture

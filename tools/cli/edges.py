@@ -30,6 +30,5 @@ def run(args: argparse.Namespace) -> int:
     protect([args.input], [args.output])
     picture = read_developed(args.input)
     edges = exif.upright(detect_edges(picture.pixels, args.sigma), picture.metadata.exif)
-    for line in write_picture(args.output, np.where(edges, 255, 0).astype(np.uint8)):
-        options.notice(line)
+    options.notices(write_picture(args.output, np.where(edges, 255, 0).astype(np.uint8)))
     return 0

@@ -10,15 +10,16 @@ import numpy as np
 
 import rcm
 from rcm.cli import options, raw_options
+from rcm.cli.denoise_frames import video_layout
 from rcm.engine import Denoiser, Settings
 from rcm.engine.estimation import BRIGHTNESS_EDGES, LAGS, NoiseEstimate, estimate_frame
 from rcm.methods import ESTIMATORS, estimate_with
 from rcm.model.errors import UsageError
-from rcm.pictures import read_picture
+from rcm.pictures import is_raw_file, read_picture
 from rcm.pictures.batch import protect
 from rcm.pictures.plots import check_plot_name, figure_file
-from rcm.raw import is_dump_format, is_raw_file
-from rcm.video.fitting import check_depth, check_length, frame_layout
+from rcm.raw import read_captures
+from rcm.video.fitting import check_depth, check_length
 from rcm.video.formats import FrameLayout
 from rcm.video.preview import frame_pixels
 from rcm.video.streams import read_frames
@@ -78,8 +79,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _measure(args: argparse.Namespace) -> Any:
     """Returns something with to_json(), describe() and plot(path)."""
-    if args.format and not is_dump_format(args.format):
-        layout = frame_layout(args.format, args.size, args.stride)
+    if layout := video_layout(args):
         check_length(args.input, layout)
         frame = next(read_frames(args.input, layout.frame_bytes))
         check_depth(layout, frame)
@@ -102,12 +102,14 @@ def _measure_frame(layout: FrameLayout, frame: bytearray, limited_range: bool) -
 
 def _read_pixels(args: argparse.Namespace) -> np.ndarray:
     if args.format or is_raw_file(args.input):
-        picture = raw_options.develop_input(args.input, args, Settings(strength=0))
+        from rcm.cli.denoise_raws import develop
+
+        capture = next(read_captures(args.input, raw_options.description(args)))
+        picture = develop(args.input, capture, args, Settings(strength=0))
         options.notice("measuring the developed picture; 'rcm calibrate' measures the sensor")
     else:
         picture = read_picture(args.input)
-        for line in picture.notices:
-            options.notice(line)
+        options.notices(picture.notices)
     return picture.pixels
 
 

@@ -6,12 +6,13 @@ from pathlib import Path
 
 from rcm.cli import options
 from rcm.pictures.plots import check_plot_name
+from rcm.tables import PRESETS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a blob or a table set")
-    source.add_argument("--preset", choices=options.PRESETS, help="a shipped table set")
+    source.add_argument("--preset", choices=PRESETS, help="a shipped table set")
     parser.add_argument(
         "--width",
         type=options.number(int, 1, 65536),

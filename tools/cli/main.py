@@ -1,6 +1,8 @@
 """Chooses the subcommand, and turns failures into one line and an exit status."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -93,12 +95,26 @@ def abandon_stdout() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
+def parse_own_process() -> argparse.Namespace:
+    """Parsing imports the command, which for one picture takes as long as denoising it."""
+    # NumPy's idle BLAS threads would spin for a tenth of a second, on the cores that we need.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")  # log2 of cycles
+    # Modules live as long as the process: searching them for garbage, now or on exit, finds none.
+    atexit.register(gc.freeze)
+    gc.disable()
+    try:
+        return parse(sys.argv[1:])
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # for file names in any encoding
     try:
         with unwinding_on_signals():
-            args = parse(sys.argv[1:] if argv is None else argv)
+            args = parse_own_process() if argv is None else parse(argv)
             status = int(args.run(args))
             sys.stdout.flush()
             return status

@@ -5,13 +5,12 @@ import json
 import math
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 from rcm.model.errors import UsageError
-
-PRESETS = ("tiny", "paper", "fast", "best")
+from rcm.tables import PRESETS
 
 Number = TypeVar("Number", int, float)
 
@@ -144,3 +143,8 @@ def explain(error: Exception) -> str:
 def notice(message: object) -> None:
     """Tells the user one line on standard error, which leaves standard output to data."""
     print("rcm:", " ".join(str(message).splitlines()), file=sys.stderr)
+
+
+def notices(messages: Iterable[object]) -> None:
+    for message in messages:
+        notice(message)

@@ -7,14 +7,14 @@ from enum import IntEnum
 from pathlib import Path
 from typing import Any
 
-from rcm.cli.options import PRESETS, add_json_option, add_range_option, number, print_json
+from rcm.cli.options import add_json_option, add_range_option, number, print_json
 from rcm.engine import Settings, load_tables
 from rcm.flash import selection, writers
 from rcm.flash.files import refuse_foreign, write_all
 from rcm.model.errors import UsageError
 from rcm.model.program import MAX_RUNGS, Layout, Noise, TableSet
 from rcm.native import firmware
-from rcm.tables import blob
+from rcm.tables import PRESETS, blob
 
 BLOB_SUFFIXES = (".rcm", ".bin", ".c", ".hex")
 SUFFIXES = (*BLOB_SUFFIXES, ".mem")

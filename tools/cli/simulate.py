@@ -14,7 +14,7 @@ from rcm.isp.dumps import Dumper
 from rcm.isp.firmware import denoise_developed
 from rcm.isp.pipeline import settle, with_levels
 from rcm.model.errors import UsageError
-from rcm.pictures import before_after, check_writable, to_8_bits, write_picture
+from rcm.pictures import Picture, check_writable, to_8_bits, write_before_after, write_picture
 from rcm.pictures.batch import identity, protect
 from rcm.raw import DevelopedImage, RawImage, read_captures
 from rcm.raw.reading import require_mosaic
@@ -121,11 +121,6 @@ def _check_outputs(args: argparse.Namespace) -> None:
     protect([args.input, args.config, args.profile, args.tables], outputs)
 
 
-def _write(path: Path, pixels: Any) -> None:
-    for line in write_picture(path, pixels):
-        options.notice(line)
-
-
 def _after_libraw(
     capture: DevelopedImage, config: Config, settings: Settings, args: argparse.Namespace
 ) -> dict[str, Any]:
@@ -134,9 +129,9 @@ def _after_libraw(
     )
     before = to_8_bits(capture.pixels)
     after = denoise_developed(capture, settings, config.denoise)
-    _write(args.output, after)
+    options.notices(write_picture(args.output, after))
     if args.before_after:
-        _write(args.before_after, before_after(before, after))
+        options.notices(write_before_after(args.before_after, Picture(before), after))
     return {"developed_by": "LibRaw"}
 
 
@@ -149,7 +144,7 @@ def _simulate(
     folder = args.dump_dir or args.output.with_name(f"{args.output.stem}_blocks")
     dumper = Dumper(folder, args.dump) if args.dump else None
     after = camera.develop(config, dumper)
-    _write(args.output, after)
+    options.notices(write_picture(args.output, after))
 
     report: dict[str, Any] = {
         "iso": camera.raw.iso,
@@ -161,13 +156,12 @@ def _simulate(
         plain = config.without(CLEANING_BLOCKS)
         before = camera.develop(plain)
         if args.before_after:
-            _write(args.before_after, before_after(before, after))
+            options.notices(write_before_after(args.before_after, Picture(before), after))
         if args.add_noise:
             target = to_8_bits(clean.develop(plain))
             scores = (psnr(to_8_bits(picture), target) for picture in (before, after))
             report["psnr"] = dict(zip(("before", "after"), scores, strict=True))
     if args.save_config:
         save_config(config, args.save_config)
-    for line in camera.notices:
-        options.notice(line)
+    options.notices(camera.notices)
     return report

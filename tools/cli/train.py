@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from rcm.cli import options
 from rcm.model.errors import RcmError, UsageError
+from rcm.tables import PRESETS
 
 if TYPE_CHECKING:
     from rcm.training.courses import Course
@@ -33,7 +34,7 @@ class _Join(argparse.Action):
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", type=Path, required=True, metavar="DIR", help="the table set to write")
-    add("--preset", choices=options.PRESETS, default="paper", help="its shape (default: paper)")
+    add("--preset", choices=PRESETS, default="paper", help="its shape (default: paper)")
     add("--images", type=Path, metavar="DIR", help="clean photographs (default: built-in scenes)")
 
     group = parser.add_argument_group("the noise (give one of the first three)")

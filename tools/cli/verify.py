@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
-from rcm.cli.options import PRESETS, add_json_option, number, positive_float, print_json
+from rcm.cli.options import add_json_option, number, positive_float, print_json
 from rcm.cli.verify_output import print_result
 from rcm.engine import LoadedTables, Settings, find_format, load_tables
 from rcm.engine.arrays import colour_part
@@ -18,6 +18,7 @@ from rcm.engine.denoiser import MAX_WIDTH
 from rcm.model.errors import RcmError, UsageError
 from rcm.model.fixed import Array
 from rcm.pictures import list_pictures, read_picture, to_8_bits
+from rcm.tables import PRESETS
 from rcm.tables.storage import write_bytes
 from rcm.verify.baseline import Baseline
 from rcm.verify.figures import timing_case

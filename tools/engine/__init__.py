@@ -1,9 +1,10 @@
 """Runs frames through the firmware, the model or the float twin."""
 
 from rcm.engine.denoiser import Denoiser, active_isa, find_format
-from rcm.engine.library import PRESETS, LoadedTables, load_tables
+from rcm.engine.library import LoadedTables, load_tables
 from rcm.engine.settings import ENGINES, Settings
 from rcm.model.formats import FORMATS
+from rcm.tables import PRESETS
 
 __all__ = [
     "ENGINES",

@@ -1,15 +1,18 @@
 """Pictures as NumPy arrays: `rcm.denoise`."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from rcm.engine.denoiser import Denoiser
+from rcm.engine.library import load_tables
 from rcm.engine.settings import Settings
 from rcm.model.errors import RcmError, UsageError
 from rcm.model.fixed import Array
 from rcm.model.formats import Format, Packing
+from rcm.model.frame import layouts
 from rcm.pictures.limits import check_size
 
 
@@ -44,11 +47,16 @@ def as_frame(colours: Array) -> tuple[Format, list[Array]]:
     return form, [samples.reshape(len(samples), -1).view(np.uint8)]
 
 
+def picture_denoiser(form: Format, pixels: Array, settings: Settings) -> Denoiser:
+    tables = load_tables(settings.preset, settings.tables, *layouts(form))
+    return Denoiser(form, pixels.shape[1], len(pixels), replace(settings, tables=tables))
+
+
 def denoise_array(image: Any, settings: Settings) -> Array:
     pixels = check_picture(image)
     colours = colour_part(pixels)
     form, frame = as_frame(colours)
-    (plane,) = Denoiser(form, pixels.shape[1], len(pixels), settings)(frame)
+    (plane,) = picture_denoiser(form, pixels, settings)(frame)
     filtered = plane.view(form.sample_type).reshape(colours.shape)
     if filtered.size == pixels.size:
         return filtered.reshape(pixels.shape).astype(pixels.dtype, copy=False)

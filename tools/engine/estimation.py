@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm.engine.arrays import as_frame, check_picture, colour_part
+from rcm.engine.arrays import as_frame, check_picture, colour_part, picture_denoiser
 from rcm.engine.denoiser import Denoiser
 from rcm.engine.settings import Settings
 from rcm.model import statistics, steering
@@ -59,5 +59,5 @@ def estimate(image: Array) -> NoiseEstimate:
     """Measures the noise of a picture that `rcm.denoise` would take."""
     pixels = check_picture(image)
     form, frame = as_frame(colour_part(pixels))
-    denoiser = Denoiser(form, pixels.shape[1], len(pixels), Settings(preset="fast", threads=1))
+    denoiser = picture_denoiser(form, pixels, Settings(preset="fast", threads=1))
     return estimate_frame(denoiser, frame)[0]

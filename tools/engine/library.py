@@ -6,14 +6,13 @@ from pathlib import Path
 
 import rcm.tables
 from rcm.model.errors import RcmError, UsageError
-from rcm.model.program import TableSet
+from rcm.model.program import Layout, TableSet
 from rcm.native import firmware
-from rcm.tables import blob
+from rcm.tables import PRESETS, blob
 from rcm.tables.folder import load_folder
 from rcm.tables.manifest import MANIFEST
 from rcm.tables.storage import read_bytes
 
-PRESETS = ("best", "fast", "paper", "tiny")
 PRESET_FOLDER = Path(rcm.tables.__file__).parent / "presets"
 
 
@@ -38,8 +37,8 @@ TableSource = str | os.PathLike[str] | TableSet | LoadedTables
 
 
 @cache
-def _load_preset(name: str) -> LoadedTables:
-    return LoadedTables(load_folder(PRESET_FOLDER / name))
+def _load_preset(name: str, only: Layout | None) -> LoadedTables:
+    return LoadedTables(load_folder(PRESET_FOLDER / name, only))
 
 
 def _load_path(path: Path) -> LoadedTables:
@@ -54,8 +53,10 @@ def _load_path(path: Path) -> LoadedTables:
         raise RcmError(f"{path}: {error}") from None
 
 
-def load_tables(preset: str | None = "best", tables: TableSource | None = None) -> LoadedTables:
-    """`tables`, if given, comes before `preset`."""
+def load_tables(
+    preset: str | None = "best", tables: TableSource | None = None, needed: Layout | None = None
+) -> LoadedTables:
+    """`tables`, if given, comes before `preset`. Of a preset, only the `needed` program is read."""
     if isinstance(tables, LoadedTables):
         return tables
     if isinstance(tables, TableSet):
@@ -68,4 +69,4 @@ def load_tables(preset: str | None = "best", tables: TableSource | None = None) 
         )
     if preset not in PRESETS:
         raise UsageError(f"there is no preset {preset!r}; use {', '.join(PRESETS)}")
-    return _load_preset(preset)
+    return _load_preset(preset, needed)

@@ -1,6 +1,5 @@
 """Runs the blocks in order."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -12,6 +11,7 @@ from rcm.isp import blocks, metering
 from rcm.isp.config import Config, Denoise
 from rcm.isp.demosaic import BAND_ROWS, demosaic
 from rcm.isp.yuv import YuvFrame
+from rcm.processors import processor_count
 from rcm.raw.image import MONO, RawImage
 from rcm.raw.reading import Description
 
@@ -130,7 +130,7 @@ def _render_in_bands(raw: RawImage, config: Config, threads: int | None) -> np.n
         rows = slice(first, first + BAND_ROWS)
         picture[rows] = _render(raw, config, rows, _ignore)
 
-    with ThreadPoolExecutor(threads or os.cpu_count()) as pool:
+    with ThreadPoolExecutor(threads or processor_count()) as pool:
         list(pool.map(render, range(0, len(picture), BAND_ROWS)))
     return picture
 

@@ -9,7 +9,8 @@ import numpy as np
 from rcm.model.errors import RcmError, UsageError
 from rcm.noise import fields
 from rcm.noise.model import BASE_ISO, ISO_RANGE, NoiseProfile, RawNoise
-from rcm.raw.camera import TIFF_SIGNATURES, first_bytes, read_camera_file, tiff_tag
+from rcm.pictures.signatures import TIFF_SIGNATURES, first_bytes, tiff_tag
+from rcm.raw.camera import read_camera_file
 from rcm.raw.image import RawImage
 
 NOISE_PROFILE_TAG = 51041

@@ -1,6 +1,5 @@
 """JPEG files, written at no lower quality than they came."""
 
-import io
 import struct
 from collections.abc import Sequence
 from dataclasses import replace
@@ -41,8 +40,8 @@ def _decode(image: JpegImagePlugin.JpegImageFile, data: bytes) -> Picture:
     """imagecodecs gives an array in half Pillow's time, but pads a file that is cut short."""
     import imagecodecs
 
-    ends_after_last_scan = data.find(END_OF_IMAGE, data.rfind(START_OF_SCAN)) >= 0
-    if image.mode == "CMYK" or not ends_after_last_scan:
+    whole = data.endswith(END_OF_IMAGE) or data.find(END_OF_IMAGE, data.rfind(START_OF_SCAN)) >= 0
+    if image.mode == "CMYK" or not whole:
         return pillow.decode(image)
     return Picture(imagecodecs.jpeg8_decode(data), pillow.metadata_of(image))
 
@@ -59,9 +58,7 @@ def _finest(*tables: Sequence[int]) -> tuple[int, ...]:
 
 @cache
 def _standard_coding(quality: int) -> JpegCoding:
-    sample = io.BytesIO()
-    Image.new("RGB", (8, 8)).save(sample, "JPEG", quality=quality, subsampling="4:4:4")
-    sample.seek(0)
+    sample = pillow.encode(Image.new("RGB", (8, 8)), ".jpg", quality=quality, subsampling="4:4:4")
     return _coding(JpegImagePlugin.JpegImageFile(sample))
 
 
@@ -86,7 +83,7 @@ def write(path: Path, pages: Sequence[Picture]) -> None:
     pillow.save(
         Image.fromarray(pixels) if pixels.ndim == 2 else _as_rgbx(pixels),
         path,
-        "JPEG",
+        ".jpg",
         qtables=[
             _finest(source.luma_steps, standard.luma_steps),
             _finest(source.chroma_steps, standard.chroma_steps),

@@ -85,11 +85,17 @@ def decode(image: Image.Image) -> Picture:
     return Picture(np.asarray(image if image.mode == mode else image.convert(mode)), metadata)
 
 
-def save(image: Image.Image, path: Path, format: str, **options: Any) -> None:
-    """Codes in memory first: writing to a file, Pillow overlooks a last write that falls short."""
+def encode(image: Image.Image, suffix: str, **options: Any) -> io.BytesIO:
     coded = io.BytesIO()
-    image.save(coded, format, **options)
-    path.write_bytes(coded.getbuffer())
+    coded.name = f"picture{suffix}"  # given a name and no format, Pillow loads only that coder
+    image.save(coded, **options)
+    coded.seek(0)
+    return coded
+
+
+def save(image: Image.Image, path: Path, suffix: str, **options: Any) -> None:
+    """Codes in memory first: writing to a file, Pillow overlooks a last write that falls short."""
+    path.write_bytes(encode(image, suffix, **options).getbuffer())
 
 
 def _animation_options(frames: Sequence[Picture]) -> dict[str, Any]:
@@ -106,7 +112,7 @@ def write_animated_png(path: Path, frames: Sequence[Picture]) -> None:
     save(
         Image.fromarray(frames[0].pixels),
         path,
-        "PNG",
+        ".png",
         exif=metadata.exif,
         icc_profile=metadata.icc_profile,
         dpi=metadata.dpi,
@@ -121,7 +127,7 @@ def write_webp(path: Path, frames: Sequence[Picture]) -> None:
     save(
         Image.fromarray(pixels),
         path,
-        "WEBP",
+        ".webp",
         lossless=True,
         exact=True,  # keeps the colour under transparent pixels
         method=1,
@@ -135,4 +141,4 @@ def write_webp(path: Path, frames: Sequence[Picture]) -> None:
 
 
 def write_bmp(path: Path, pages: Sequence[Picture]) -> None:
-    save(Image.fromarray(pages[0].pixels), path, "BMP", dpi=pages[0].metadata.dpi or (0, 0))
+    save(Image.fromarray(pages[0].pixels), path, ".bmp", dpi=pages[0].metadata.dpi or (0, 0))

@@ -9,10 +9,10 @@ from pathlib import Path
 from rcm.model.errors import RcmError
 from rcm.pictures import jpeg, pillow, png, pnm
 from rcm.pictures.picture import Picture
+from rcm.pictures.signatures import TIFF_SIGNATURES
 from rcm.pictures.writing import WRITERS
 
 SUFFIXES = {*WRITERS, ".gif", ".avif", ".jp2", ".tga", ".pbm", ".mpo"}
-TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 
 def list_pictures(folder: Path | str) -> list[Path]:

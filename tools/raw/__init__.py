@@ -1,6 +1,5 @@
 """Raw input and output: camera files through LibRaw, and headerless dumps."""
 
-from rcm.raw.camera import is_raw_file
 from rcm.raw.image import DevelopedImage, RawImage
 from rcm.raw.layout import is_dump_format
 from rcm.raw.reading import Description, read_captures, read_raw
@@ -10,7 +9,6 @@ __all__ = [
     "DevelopedImage",
     "RawImage",
     "is_dump_format",
-    "is_raw_file",
     "read_captures",
     "read_raw",
 ]

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from rcm.model.errors import RcmError, UsageError
-from rcm.raw.camera import is_raw_file, read_camera_file
+from rcm.pictures import is_raw_file
+from rcm.raw.camera import read_camera_file
 from rcm.raw.dump import dump_layout
 from rcm.raw.image import DevelopedImage, RawImage
 from rcm.raw.layout import Layout

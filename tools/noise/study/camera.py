@@ -1,6 +1,5 @@
 """What each denoise block and a sensor's own tables gain in the simulated camera, and its speed."""
 
-import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -20,6 +19,7 @@ from rcm.noise.mosaic import unprocess
 from rcm.noise.profile import GENERIC_PROFILE, save_profile
 from rcm.noise.study.peers import centre_crops, noisy_pairs
 from rcm.noise.synthesis import pipeline_noise
+from rcm.processors import processor_count
 from rcm.raw import read_raw
 from rcm.scoring import psnr
 
@@ -125,4 +125,4 @@ def report_speed(data: Path, work: Path) -> Iterator[str]:
         times[name].append((time.perf_counter() - start, time.process_time() - used))
     for name, each in times.items():
         wall, used = np.min(each, axis=0)
-        yield f"{name:24} {wall:.2f} s on {os.cpu_count()} cores, {used:.2f} s of processor time"
+        yield f"{name:24} {wall:.2f} s on {processor_count()} cores, {used:.2f} s of processor time"

@@ -1,0 +1,58 @@
+"""`rcm denoise` on headerless gray, RGB or YUV frames."""
+
+import argparse
+from pathlib import Path
+
+from rcm.engine import Denoiser, Settings
+from rcm.model.errors import RcmError
+from rcm.pictures import WRITERS, Picture, write_before_after, write_picture
+from rcm.raw import is_dump_format
+from rcm.video.fitting import check_depth, check_length, frame_layout
+from rcm.video.formats import FrameLayout
+from rcm.video.preview import frame_pixels
+from rcm.video.streams import frame_sink, read_frames
+
+
+def video_layout(args: argparse.Namespace) -> FrameLayout | None:
+    """None unless --format names a video format."""
+    if not args.format or is_dump_format(args.format):
+        return None
+    return frame_layout(args.format, args.size, args.stride)
+
+
+def denoise_frames(
+    source: Path, target: Path, layout: FrameLayout, args: argparse.Namespace, settings: Settings
+) -> list[str]:
+    """Returns the notices for the user."""
+    check_length(source, layout)
+    limited = args.limited_range
+    denoise = Denoiser(layout.format, layout.width, layout.height, settings, limited)
+
+    def in_place(frame: bytearray) -> bytearray:
+        check_depth(layout, frame)
+        planes = layout.planes(frame)
+        for plane, result in zip(planes, denoise(planes), strict=True):
+            plane[:] = result
+        return frame
+
+    frames = read_frames(source, layout.frame_bytes)
+    first = next(frames)
+    before = Picture(frame_pixels(layout, first, limited)) if args.before_after else None
+    in_place(first)
+    notices = []
+    if before:
+        after = frame_pixels(layout, first, limited)
+        notices = write_before_after(args.before_after, before, after)
+    if target.suffix.lower() in WRITERS:
+        if next(frames, None) is not None:
+            raise RcmError(
+                f"{target} cannot hold several frames; give it a headerless name such as .yuv"
+            )
+        return notices + write_picture(target, frame_pixels(layout, first, limited))
+    with frame_sink(target) as sink:
+        sink.write(first)
+        sink.flush()  # a live pipe must not wait for the next frame
+        for frame in frames:
+            sink.write(in_place(frame))
+            sink.flush()
+    return notices

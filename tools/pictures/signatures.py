@@ -1,0 +1,60 @@
+"""Tells a camera's raw file from a picture, without loading what reads either."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+RAW_EXTENSIONS = frozenset(
+    f".{name}"
+    for name in "3fr ari arw bay cap cr2 cr3 crw dcr dng erf fff iiq k25 kdc mdc mef mos mrw nef "  # noqa: SIM905
+    "nrw orf ori pef raf rw2 rwl sr2 srf srw x3f".split()
+)
+TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+RAW_SIGNATURES = (b"FUJIFILM", b"IIRO", b"IIRS", b"MMOR", b"IIU\0", b"FOVb", b"\0MRM")
+CANON_MARKS = ((4, b"ftypcrx "), (6, b"HEAPCCDR"), (8, b"CR\2\0"))
+PICTURE_SIGNATURES = (b"\x89PNG", b"\xff\xd8\xff", b"RIFF")
+CFA_PATTERN_TAG, DNG_VERSION_TAG = 33422, 50706
+
+
+def first_bytes(path: Path) -> bytes:
+    """Empty for whatever is not a readable file, so that a pipe is left unread."""
+    try:
+        if not path.is_file():
+            return b""
+        with path.open("rb") as file:
+            return file.read(16)
+    except OSError:
+        return b""
+
+
+def is_raw_file(path: Path) -> bool:
+    """Whether this is a camera raw with a header: by content where that tells, else by name."""
+    head = first_bytes(path)
+    if head.startswith(PICTURE_SIGNATURES):
+        return False
+    return (
+        path.suffix.lower() in RAW_EXTENSIONS
+        or head.startswith(RAW_SIGNATURES)
+        or any(head.startswith(mark, at) for at, mark in CANON_MARKS)
+        or tiff_tag(path, DNG_VERSION_TAG, CFA_PATTERN_TAG) is not None
+    )
+
+
+def tiff_tag(path: Path, *codes: int) -> Any:
+    """The first of these tags in the first directory or its children; None if there is none."""
+    if not first_bytes(path).startswith(TIFF_SIGNATURES):
+        return None
+    import tifffile
+
+    log = logging.getLogger("tifffile")
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        with tifffile.TiffFile(path) as file:
+            first = file.pages.first
+            directories = [*(first.pages or ()), first]
+            tags = (page.aspage().tags.get(code) for code in codes for page in directories)
+            return next((tag.value for tag in tags if tag is not None), None)
+    except Exception:  # Makers bend TIFF in every way; whether the file is sound is LibRaw's call.
+        return None
+    finally:
+        log.disabled = was_disabled
