@@ -52,6 +52,13 @@ def atomic_path(path: Path) -> Iterator[Path]:
         raise RcmError(f"cannot write {path}: {error.strerror or error}; {cure}") from error
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise RcmError(f"cannot create {folder}: {error.strerror}; choose another") from error
+
+
 def write_bytes(path: Path, data: bytes) -> None:
     with atomic_path(path) as scratch:
         scratch.write_bytes(data)

@@ -5,12 +5,15 @@ import math
 import numpy as np
 
 from rcm.model.errors import RcmError
+from rcm.pictures.samples import to_codes
+
+HIGHEST_PSNR = 60.0
 
 
 def add_white_noise(clean: np.ndarray, sigma: float, index: int) -> np.ndarray:
     """Rounded, clipped Gaussian noise on 8-bit pixels, seeded by the picture's place in its set."""
     noise = np.random.default_rng(index).normal(0, sigma, clean.shape)
-    return np.clip(np.rint(clean + noise), 0, 255).astype(np.uint8)
+    return to_codes(clean + noise)
 
 
 def psnr(picture: np.ndarray, reference: np.ndarray) -> float:
@@ -22,6 +25,11 @@ def psnr(picture: np.ndarray, reference: np.ndarray) -> float:
         )
     error = float(np.mean(np.square(_unit_range(picture) - _unit_range(reference))))
     return -10 * math.log10(error) if error else math.inf
+
+
+def capped_psnr(picture: np.ndarray, reference: np.ndarray) -> float:
+    """For means, which one exact picture would make infinite."""
+    return min(psnr(picture, reference), HIGHEST_PSNR)
 
 
 def _unit_range(pixels: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ import pytest
 
 import rcm
 from rcm.bench.samples import clean_pictures, real_pairs
-from rcm.scoring import add_white_noise, psnr
+from rcm.scoring import add_white_noise, capped_psnr
 
 PRESETS = ("fast", "best")
 WHITE = {
@@ -18,7 +18,7 @@ REAL = {"cc15": (36.9, 37.4), "polyu": (37.2, 37.5), "sidd": (33.0, 33.8)}
 
 
 def score(pairs, **settings):
-    return np.mean([min(psnr(rcm.denoise(a, **settings), b), 60) for a, b in pairs])
+    return np.mean([capped_psnr(rcm.denoise(a, **settings), b) for a, b in pairs])
 
 
 @pytest.mark.parametrize(("name", "sigma"), WHITE)

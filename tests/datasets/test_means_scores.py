@@ -5,7 +5,7 @@ import pytest
 
 import rcm
 from rcm.bench.samples import clean_pictures, real_pairs
-from rcm.scoring import add_white_noise, psnr
+from rcm.scoring import add_white_noise, capped_psnr
 
 FLOORS = {15: {"paper": 32.45, "tiny": 31.5}, 25: {"paper": 29.6, "tiny": 28.3}}
 
@@ -20,7 +20,7 @@ def with_noise(pictures, sigma):
 
 
 def score(pairs, **settings):
-    return np.mean([min(psnr(rcm.denoise(a, **settings), b), 60) for a, b in pairs])
+    return np.mean([capped_psnr(rcm.denoise(a, **settings), b) for a, b in pairs])
 
 
 @pytest.mark.parametrize("sigma", FLOORS)

@@ -4,7 +4,7 @@ from scipy import stats
 
 from rcm.model.errors import RcmError
 from rcm.noise import synthesis
-from rcm.noise.mosaic import add_raw_noise, sample_noise, unprocess
+from rcm.noise.mosaic import add_raw_noise, sample_noise
 from rcm.noise.profile import GENERIC_PROFILE, LevelFunction, NoiseProfile, RawNoise
 from rcm.scenes import PHOTOGRAPHS, photograph, synthetic_scene
 from support.sensors import capture
@@ -57,15 +57,6 @@ def test_unprocessing_is_undone_by_the_pipeline():
     smooth = np.dstack([60 + 2 * x, 200 - 2 * y, 90 + x + y]).astype(np.uint8)
     _, target = synthesis.mcgn(GENERIC_PROFILE, 100)(smooth, np.random.default_rng(0))
     assert np.abs(target.astype(int) - smooth)[2:-2, 2:-2].max() <= 1
-
-
-def test_a_clean_raw_gives_a_pair():
-    raw = unprocess(photograph("chelsea")[:96, :96], GENERIC_PROFILE)
-    errors = [
-        np.std(np.subtract(*synthesis.raw_pair(raw, GENERIC_PROFILE, iso, rng), dtype=float))
-        for iso, rng in zip((100, 400), np.random.default_rng(0).spawn(2), strict=True)
-    ]
-    assert errors[1] / errors[0] == pytest.approx(2, rel=0.1)
 
 
 def test_a_level_function_sets_deviation_and_correlations():

@@ -4,6 +4,7 @@ from functools import cache
 
 import skimage.data
 
+from rcm.pictures.crops import centre
 from rcm.scoring import add_white_noise
 
 
@@ -17,8 +18,7 @@ def photograph(name="astronaut", height=None, width=None):
     whole = _whole(name)
     height, width = height or whole.shape[0], width or height or whole.shape[1]
     assert height <= whole.shape[0] and width <= whole.shape[1], f"{name} is {whole.shape}"
-    top, left = (whole.shape[0] - height) // 2, (whole.shape[1] - width) // 2
-    return whole[top : top + height, left : left + width].copy()
+    return centre(whole, height, width).copy()
 
 
 def noisy_photograph(name="astronaut", height=None, width=None, sigma=15):

@@ -17,6 +17,7 @@ from rcm.bench import ffmpeg
 from rcm.bench.timing import as_420, shortest_time
 from rcm.engine import Denoiser, Settings, load_tables
 from rcm.model.errors import RcmError
+from rcm.pictures.samples import to_codes
 
 Setting = dict[str, float]
 
@@ -102,7 +103,7 @@ def peers(sigma: float) -> list[Contender]:
             slow=True,
             missing=no_ffmpeg,
         ),
-        Contender("bm3d", _bm3d, {"sigma": sigma}, slow=True, missing=no_bm3d),
+        Contender("bm3d", pypi_bm3d, {"sigma": sigma}, slow=True, missing=no_bm3d),
     ]
 
 
@@ -124,11 +125,10 @@ def _fast_nl_means(noisy: np.ndarray, luma: float, chroma: float) -> np.ndarray:
     return _opencv().fastNlMeansDenoisingColored(bgr, None, luma, chroma)[..., ::-1]
 
 
-def _bm3d(noisy: np.ndarray, sigma: float) -> np.ndarray:
+def pypi_bm3d(noisy: np.ndarray, sigma: float) -> np.ndarray:
     import bm3d
 
     profile = bm3d.BM3DProfile()
     profile.num_threads = 1
     denoise = bm3d.bm3d if noisy.ndim == 2 else bm3d.bm3d_rgb
-    result = denoise(noisy / 255, sigma / 255, profile)
-    return np.clip(np.rint(result * 255), 0, 255).astype(np.uint8)
+    return to_codes(255 * denoise(noisy / 255, sigma / 255, profile))

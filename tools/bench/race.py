@@ -8,6 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from rcm.bench.contenders import Contender, Setting
+from rcm.pictures.crops import centre
 from rcm.scoring import psnr
 
 Pair = tuple[np.ndarray, np.ndarray]  # noisy, clean
@@ -28,7 +29,7 @@ class Result:
 
 def run(contender: Contender, pairs: Sequence[Pair], frame: np.ndarray) -> Result:
     spread = pairs[:: -(-len(pairs) // TUNING_PICTURES)]
-    crops = [(_centre(noisy), _centre(clean)) for noisy, clean in spread]
+    crops = [(centre(noisy, TUNING_SIDE), centre(clean, TUNING_SIDE)) for noisy, clean in spread]
     setting = best_setting(contender.start, lambda setting: _score(contender, setting, crops))
     megapixels = frame.shape[0] * frame.shape[1] / 1e6
     times = contender.seconds(frame, setting)
@@ -61,8 +62,3 @@ def best_setting(start: Setting, score: Callable[[Setting], float]) -> Setting:
 
 def _score(contender: Contender, setting: Setting, pairs: Sequence[Pair]) -> float:
     return fmean(psnr(contender.denoise(noisy, **setting), clean) for noisy, clean in pairs)
-
-
-def _centre(pixels: np.ndarray) -> np.ndarray:
-    top, left = (max(side - TUNING_SIDE, 0) // 2 for side in pixels.shape[:2])
-    return np.ascontiguousarray(pixels[top : top + TUNING_SIDE, left : left + TUNING_SIDE])

@@ -11,10 +11,7 @@ import numpy as np
 from rcm.bench.samples import clean_pictures, real_pairs
 from rcm.model.errors import RcmError
 from rcm.pictures import list_pictures
-from rcm.scoring import add_white_noise, psnr
-
-# A picture that comes back unchanged would make a mean infinite.
-HIGHEST_PSNR = 60.0
+from rcm.scoring import add_white_noise, capped_psnr
 
 Denoise = Callable[..., np.ndarray]  # of a picture and the keyword sigma
 
@@ -47,7 +44,7 @@ def score_set(
     for noise, sigma, noisy, clean in _trials(folder, sigmas, every):
         results = {name: denoise(noisy, sigma=sigma) for name, denoise in denoisers.items()}
         scores[noise, sigma is None].append(
-            {name: min(psnr(result, clean), HIGHEST_PSNR) for name, result in results.items()}
+            {name: capped_psnr(result, clean) for name, result in results.items()}
         )
     return [
         Row(

@@ -12,7 +12,7 @@ from rcm.model.errors import RcmError, UsageError
 from rcm.pictures.batch import protect
 from rcm.report import page
 from rcm.report.scene import DEFAULT_SIDE, Region, make_scene
-from rcm.report.trials import Candidate, Trial, run_trial, untouched
+from rcm.report.trials import Candidate, run_trial, untouched
 from rcm.tables.storage import write_bytes
 
 EVERYTHING = (*PRESETS, *METHODS)
@@ -84,15 +84,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_json_option(parser)
 
 
-def _print_table(trials: list[Trial]) -> None:
-    rows = page.table(trials)
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        cells = zip(row, "<<" + ">" * (len(row) - 2), widths, strict=True)
-        line = "  ".join(f"{text:{side}{width}}" for text, side, width in cells)
-        print(line.rstrip().encode(errors="replace").decode())
-
-
 def _check(args: argparse.Namespace) -> None:
     """Finds what it can before the slow part."""
     if args.output.suffix.lower() not in (".html", ".htm"):
@@ -132,5 +123,5 @@ def run(args: argparse.Namespace) -> int:
             {"report": args.output, "crop": crop, "results": results, "notes": notes}
         )
     else:
-        _print_table(trials)
+        options.print_table(page.table(trials), labels=2)
     return 0

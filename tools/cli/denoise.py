@@ -15,6 +15,7 @@ from rcm.engine import ENGINES
 from rcm.model.errors import RcmError, UsageError
 from rcm.pictures import WRITERS, check_writable, is_picture, is_raw_file
 from rcm.pictures.batch import Job, gather, identity, jobs_into, protect
+from rcm.tables.storage import make_folder
 from rcm.video.streams import STANDARD_STREAM
 
 OUTPUT_TYPES = ("png", "jpg", "tiff", "webp", "bmp", "pnm")
@@ -110,7 +111,7 @@ def run(args: argparse.Namespace) -> int:
     _check_outputs(args, jobs)
     denoise_file = FileDenoiser(args)
     if folder:
-        _make_folder(folder)
+        make_folder(folder)
     reports = []
     with _progress(jobs) as (steps, above_the_bar):
         for job in steps:
@@ -178,13 +179,6 @@ def _check_outputs(args: argparse.Namespace, jobs: Sequence[Job]) -> None:
     protect(sources, [args.before_after])
     if not args.overwrite:
         protect(sources, targets, ", or pass --overwrite to replace it")
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise RcmError(f"cannot create {folder}: {error.strerror}; choose another") from error
 
 
 def _attempt(denoise_file: FileDenoiser, job: Job, alone: bool) -> dict[str, Any]:

@@ -4,15 +4,13 @@ from pathlib import Path
 
 from rcm.cli import options
 from rcm.model.errors import RcmError
-from rcm.pictures import Picture, is_raw_file, read_pages
+from rcm.pictures import Picture, is_raw_file, read_picture
 
 
 def read_developed(path: Path) -> Picture:
     """The first page of a picture file that is not a camera's raw."""
     if is_raw_file(path):
         raise RcmError(f"{path} is a raw capture; develop it with 'rcm denoise --strength 0' first")
-    picture, *others = read_pages(path)
+    picture = read_picture(path)
     options.notices(picture.notices)
-    if others:
-        options.notice(f"{path}: only the first of its {len(others) + 1} pages is used")
     return picture

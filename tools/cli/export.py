@@ -7,6 +7,7 @@ from pathlib import Path
 from rcm.flash.amalgamation import BANNER, one_header, one_source
 from rcm.flash.files import refuse_foreign, write_all
 from rcm.model.errors import UsageError
+from rcm.tables.storage import make_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +32,7 @@ def run(args: argparse.Namespace) -> int:
     for path in (source, header):
         refuse_foreign(path, BANNER)
     if not named:
-        args.output.mkdir(parents=True, exist_ok=True)
+        make_folder(args.output)
     write_all({source: one_source(header.name).encode(), header: one_header().encode()})
     print(f"wrote {source}, {header}")
     return 0

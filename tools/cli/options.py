@@ -123,15 +123,18 @@ def _plain(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def table(rows: Sequence[Sequence[str]]) -> str:
-    """The first column is set to the left and the others to the right."""
+def table(rows: Sequence[Sequence[str]], labels: int = 1) -> str:
+    """The first `labels` columns are set to the left and the others to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    lines = ([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])] for first, *rest in rows)
+    lines = (
+        [*map(str.ljust, row[:labels], widths), *map(str.rjust, row[labels:], widths[labels:])]
+        for row in rows
+    )
     return "\n".join("  ".join(cells).rstrip() for cells in lines)
 
 
-def print_table(rows: Sequence[Sequence[str]]) -> None:
-    print(table(rows))
+def print_table(rows: Sequence[Sequence[str]], labels: int = 1) -> None:
+    print(table(rows, labels))
 
 
 def explain(error: Exception) -> str:

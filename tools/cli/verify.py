@@ -19,7 +19,7 @@ from rcm.model.errors import RcmError, UsageError
 from rcm.model.fixed import Array
 from rcm.pictures import list_pictures, read_picture, to_8_bits
 from rcm.tables import PRESETS
-from rcm.tables.storage import write_bytes
+from rcm.tables.storage import make_folder, write_bytes
 from rcm.verify.baseline import Baseline
 from rcm.verify.figures import timing_case
 from rcm.verify.junit import junit_xml
@@ -185,7 +185,7 @@ def verify_rtl(args: argparse.Namespace, pictures: dict[str, Array], folder: Pat
 @contextmanager
 def build_folder(kept: Path | None) -> Iterator[Path]:
     if kept:
-        kept.mkdir(parents=True, exist_ok=True)
+        make_folder(kept)
         yield kept.resolve()
     else:
         with tempfile.TemporaryDirectory(prefix="rcm-verify-") as scratch:

@@ -12,23 +12,21 @@ from rcm.model.fixed import Array, sigma_of
 from rcm.model.program import Ladder, Layout, Noise, Program, TableSet
 from rcm.noise.profile import GENERIC_PROFILE
 from rcm.noise.synthesis import mcgn
+from rcm.pictures.crops import centre
+from rcm.pictures.samples import to_codes
 from rcm.scenes import PHOTOGRAPHS, photograph
-from rcm.scoring import add_white_noise, psnr
+from rcm.scoring import add_white_noise, capped_psnr
 
 CROP = 128
 FORMAT_NAMES = {Layout.GRAY: "GREY", Layout.COLOUR: "RGB24", Layout.BAYER: "SRGGB8"}
 CAMERA_SIGMAS = (3, 7, 15)
 NOISE_ISO = 1600
-PERFECT = 60.0  # dB
 
 
 @cache
 def _clean(layout: Layout) -> Array:
     """The middles of four photographs, as one square picture."""
-    crops = []
-    for whole in map(photograph, PHOTOGRAPHS):
-        top, left = ((side - CROP) // 2 for side in whole.shape[:2])
-        crops.append(whole[top : top + CROP, left : left + CROP])
+    crops = [centre(photograph(name), CROP) for name in PHOTOGRAPHS]
     picture = np.vstack([np.hstack(crops[:2]), np.hstack(crops[2:])])
     if layout == Layout.COLOUR:
         return picture
@@ -54,8 +52,7 @@ def _scenes(program: Program, ladder: Ladder, sigmas: Sequence[float]) -> Iterat
     clean = _clean(program.layout)
 
     def from_camera(sigma: float) -> Array:
-        noisy = clean + sigma * _camera_noise(program.layout)
-        return np.clip(np.rint(noisy), 0, 255).astype(np.uint8)
+        return to_codes(clean + sigma * _camera_noise(program.layout))
 
     mosaic = program.layout == Layout.BAYER
     if ladder.noise == Noise.ISO and not mosaic:
@@ -81,5 +78,5 @@ class Trial:
         for scene in self._scenes:
             settings = Settings(tables=tables, threads=1, **scene.settings)
             (result,) = Denoiser(form, side, side, settings)([scene.noisy.reshape(side, -1)])
-            scores.append(min(psnr(result.reshape(clean.shape), clean), PERFECT))
+            scores.append(capped_psnr(result.reshape(clean.shape), clean))
         return float(np.mean(scores))

@@ -9,11 +9,10 @@ from rcm.isp import blocks
 from rcm.isp.config import BLOCKS
 from rcm.isp.pipeline import Signal
 from rcm.isp.yuv import YuvFrame
-from rcm.model.errors import RcmError
 from rcm.pictures import write_picture
 from rcm.raw import RawImage
 from rcm.raw.layout import SampleFormat
-from rcm.tables.storage import write_bytes
+from rcm.tables.storage import make_folder, write_bytes
 
 PLANAR_BLOCKS = ("demosaic", "colour_matrix")
 
@@ -22,10 +21,7 @@ class Dumper:
     """A tap on the pipeline. The names of headerless files state their size and format."""
 
     def __init__(self, folder: Path, wanted: Collection[str]) -> None:
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise RcmError(f"cannot create {folder}: {error.strerror}; choose another") from error
+        make_folder(folder)
         self._folder, self._wanted = folder, wanted
         self.written: list[Path] = []
 

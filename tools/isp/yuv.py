@@ -10,7 +10,8 @@ LUMA = np.array([0.299, 0.587, 0.114])
 CHROMA_ROWS = {"NV12": 2, "YUYV": 1}
 
 
-def _matrix(limited_range: bool) -> np.ndarray:
+def rgb_to_yuv(limited_range: bool) -> np.ndarray:
+    """To luma above black, and to chroma about 128."""
     red, _, blue = np.eye(3)
     full = np.array([LUMA, (blue - LUMA) / (2 - 2 * LUMA[2]), (red - LUMA) / (2 - 2 * LUMA[0])])
     return full * np.array([[219], [224], [224]]) / 255 if limited_range else full
@@ -33,13 +34,13 @@ class YuvFrame:
         rows = CHROMA_ROWS[format]
         luma = np.empty((height, width), np.uint8)
         chroma = np.empty((-(-height // rows), -(-width // 2), 2), np.uint8)
-        matrix = _fixed(_matrix(limited_range))
+        matrix = _fixed(rgb_to_yuv(limited_range))
         isp_colour.to_yuv(np.ascontiguousarray(rgb), matrix, 16 * limited_range, rows, luma, chroma)
         return cls(format, limited_range, luma, chroma)
 
     def to_rgb(self) -> np.ndarray:
         rgb = np.empty((*self.luma.shape, 3), np.uint8)
-        matrix = _fixed(np.linalg.inv(_matrix(self.limited_range)))
+        matrix = _fixed(np.linalg.inv(rgb_to_yuv(self.limited_range)))
         black, rows = 16 * self.limited_range, CHROMA_ROWS[self.format]
         isp_colour.to_rgb(self.luma, self.chroma, matrix, black, rows, rgb)
         return rgb

@@ -2,19 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 from scipy import ndimage, optimize
 
 from rcm.isp import blocks, curves
 from rcm.isp.config import Config
-from rcm.isp.pipeline import Cleaner, develop, settle
+from rcm.isp.pipeline import Cleaner, develop
 from rcm.isp.yuv import LUMA
 from rcm.model.errors import RcmError
 from rcm.noise.model import GENERIC_PROFILE, ISO_RANGE, LevelFunction, NoiseProfile, RawNoise
 from rcm.noise.mosaic import LINEAR_LIGHT, add_raw_noise, sample_noise, unprocess
-from rcm.raw.image import RawImage
+from rcm.pictures.crops import centre
+from rcm.pictures.samples import to_codes
 
 # From a clean uint8 picture, HxW or HxWx3, to a noisy one and the target, both of its shape.
 NoiseSource = Callable[[np.ndarray, np.random.Generator], tuple[np.ndarray, np.ndarray]]
@@ -24,13 +24,9 @@ PAPER_PIPELINE = Config().without(["defects", "raw_denoise", "yuv", "denoise"])
 MATCHING_PICTURES, MATCHING_SIDE = 32, 192
 
 
-def _to_codes(values: np.ndarray) -> np.ndarray:
-    return np.clip(np.rint(values), 0, 255).astype(np.uint8)
-
-
 def awgn(sigma: float) -> NoiseSource:
     """White noise of one deviation, added after the gamma."""
-    return lambda clean, rng: (_to_codes(clean + rng.normal(0, sigma, clean.shape)), clean)
+    return lambda clean, rng: (to_codes(clean + rng.normal(0, sigma, clean.shape)), clean)
 
 
 def mwgn(profile: NoiseProfile, iso: float) -> NoiseSource:
@@ -42,7 +38,7 @@ def mwgn(profile: NoiseProfile, iso: float) -> NoiseSource:
         planes = enumerate(np.moveaxis(light, -1, 0)) if clean.ndim == 3 else [(1, light)]
         for channel, plane in planes:
             plane += sample_noise(plane, noise, channel, rng)
-        return _to_codes(255 * curves.encode(light)), clean
+        return to_codes(255 * curves.encode(light)), clean
 
     return source
 
@@ -66,14 +62,6 @@ def pipeline_noise(
     return _through_pipeline(profile, iso, config, _mosaic_cleaner(noise, config, preset))
 
 
-def raw_pair(
-    raw: RawImage, profile: NoiseProfile, iso: float, rng: np.random.Generator
-) -> tuple[np.ndarray, np.ndarray]:
-    """MCGN from a clean capture: its sRGB picture at `iso`, and as it is."""
-    config = settle(raw, PAPER_PIPELINE)
-    return develop(add_raw_noise(raw, profile, iso, rng), config), develop(raw, config)
-
-
 def source_at_sigma(
     kind: str, sigma: float, pictures: Sequence[np.ndarray], profile: NoiseProfile = GENERIC_PROFILE
 ) -> NoiseSource:
@@ -87,12 +75,8 @@ def source_at_sigma(
 def iso_at_sigma(
     source_at: Callable[[float], NoiseSource], sigma: float, pictures: Sequence[np.ndarray]
 ) -> float:
-    def centre(picture: np.ndarray) -> np.ndarray:
-        top, left = (max(side - MATCHING_SIDE, 0) // 2 for side in picture.shape[:2])
-        return picture[top : top + MATCHING_SIDE, left : left + MATCHING_SIDE]
-
     step = -(-len(pictures) // MATCHING_PICTURES)
-    crops = [centre(picture) for picture in islice(pictures, 0, None, step)]
+    crops = [centre(picture, MATCHING_SIDE) for picture in pictures[::step]]
 
     def excess(log_iso: float) -> float:
         source, rng = source_at(np.exp(log_iso)), np.random.default_rng(0)
@@ -135,7 +119,7 @@ def _through_pipeline(
         noisy = develop(add_raw_noise(raw, profile, iso, rng), config, cleaner, threads=1)
         target = develop(raw, config, threads=1)
         if clean.ndim == 2:
-            return _to_codes(noisy @ LUMA), _to_codes(target @ LUMA)
+            return to_codes(noisy @ LUMA), to_codes(target @ LUMA)
         return noisy, target
 
     return source
@@ -153,8 +137,8 @@ def _level_function_noise(noise: LevelFunction) -> NoiseSource:
         for axis in (0, 1):
             field = ndimage.correlate1d(field, kernel, axis, mode="wrap")
         if clean.ndim == 2:
-            return _to_codes(clean + field * sigma[1][clean]), clean
-        return _to_codes(clean + field @ mixing * sigma[np.arange(3), clean]), clean
+            return to_codes(clean + field * sigma[1][clean]), clean
+        return to_codes(clean + field @ mixing * sigma[np.arange(3), clean]), clean
 
     return source
 

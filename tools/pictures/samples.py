@@ -32,6 +32,11 @@ def to_8_bits(pixels: np.ndarray) -> np.ndarray:
     return rescale(pixels, full_scale(pixels), 255)
 
 
+def to_codes(levels: np.ndarray) -> np.ndarray:
+    """Rounds and clips real numbers on the 0-255 scale."""
+    return np.clip(np.rint(levels), 0, 255).astype(np.uint8)
+
+
 def from_floating_point(samples: np.ndarray) -> np.ndarray:
     if not (samples.min() >= 0 and samples.max() <= 1):
         raise RcmError("its floating-point samples leave the range 0 to 1; save it with 16 bits")

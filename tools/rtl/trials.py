@@ -8,6 +8,7 @@ import numpy as np
 
 from rcm.engine import Settings
 from rcm.model.fixed import Array
+from rcm.pictures.crops import centre
 from rcm.rtl.core import Core
 from rcm.rtl.memories import memories, port_writes
 from rcm.rtl.records import Stimulus
@@ -20,11 +21,6 @@ ODD_SIZES = ((1, 1), (2, 1), (1, 7), (2, 2), (3, 5), (5, 3), (MAX_WIDTH, 2))
 STALLS = (0.3, 0.3)
 
 
-def _centre(picture: Array, width: int, height: int) -> Array:
-    top, left = max(picture.shape[0] - height, 0) // 2, max(picture.shape[1] - width, 0) // 2
-    return picture[top : top + height, left : left + width]
-
-
 class Trials:
     """They run in order, on a core that starts with the tables for `settings`."""
 
@@ -34,7 +30,7 @@ class Trials:
 
     def __iter__(self) -> Iterator[Trial]:
         for number, picture in enumerate(self.pictures):
-            crop = self._deepen(_centre(picture, MAX_WIDTH, MAX_HEIGHT))
+            crop = self._deepen(centre(picture, MAX_HEIGHT, MAX_WIDTH))
             yield self.plain(f"picture {number + 1}", [crop], stalls=STALLS)
         frames = [self.crop("coffee", 25, 15), self.noise(25, 15), self.extremes(25, 15)]
         yield self.plain("a photograph and random pictures, with stalls", frames, stalls=STALLS)
@@ -51,7 +47,7 @@ class Trials:
         return picture.astype(int) << extra | self._rng.integers(1 << extra, size=picture.shape)
 
     def crop(self, name: str, width: int, height: int) -> Array:
-        green = _centre(photograph(name)[::4, ::4, 1], width, height)
+        green = centre(photograph(name)[::4, ::4, 1], height, width)
         return self._deepen(add_white_noise(green, self.settings.sigma or 10, 0))
 
     def noise(self, width: int, height: int) -> Array:

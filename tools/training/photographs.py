@@ -8,10 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from rcm.isp.yuv import LUMA
 from rcm.model.errors import RcmError
 from rcm.model.fixed import Array
 from rcm.model.program import Layout
 from rcm.pictures import list_pictures, read_picture, to_8_bits
+from rcm.pictures.crops import centre
 from rcm.scenes import PHOTOGRAPHS, photograph, synthetic_scene
 from rcm.training.progress import Progress
 from rcm.training.shelf import Shelf
@@ -20,7 +22,6 @@ CROP_SIDE, HELD_OUT_SIDE, MIN_SIDE = 192, 512, 32
 HOLD_OUT_EVERY, MAX_HELD_OUT = 10, 12
 MAX_REUSE = 8  # a crop has eight orientations; beyond them only the noise would be new
 SCENES, SCENE_SIDE = 40, 384
-LUMA = np.array([0.299, 0.587, 0.114], np.float32)
 
 # Gives the views of one scene, stacked: a clean picture, or a noisy one and its target.
 Loader = Callable[[], Array]
@@ -40,7 +41,7 @@ def in_layout(stacks: Iterable[Array], layout: Layout) -> Iterator[Array]:
     """Gray pictures would teach a colour program to remove colour, so it gets none."""
     for views in stacks:
         if views.ndim == 4 and layout == Layout.GRAY:
-            yield np.rint(views @ LUMA).astype(np.uint8)
+            yield np.rint(views @ LUMA.astype(np.float32)).astype(np.uint8)
         elif views.ndim == 4 or layout == Layout.GRAY:
             yield views
 
@@ -91,8 +92,7 @@ def built_in(seed: int) -> list[Loader]:
 
 
 def _middle(views: Array) -> Array:
-    top, left = (max(side - HELD_OUT_SIDE, 0) // 2 for side in views.shape[1:3])
-    return views[:, top : top + HELD_OUT_SIDE, left : left + HELD_OUT_SIDE]
+    return np.stack([centre(view, HELD_OUT_SIDE) for view in views])
 
 
 def _crops(views: Array, pixels: float, rng: np.random.Generator) -> Iterator[Array]:

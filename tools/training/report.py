@@ -7,12 +7,10 @@ import numpy as np
 from rcm.engine import Settings, load_tables
 from rcm.engine.arrays import denoise_array
 from rcm.model.program import Noise, TableSet
-from rcm.scoring import psnr
+from rcm.scoring import capped_psnr
 from rcm.training.courses import Course
 from rcm.training.lessons import Lesson
 from rcm.training.progress import Progress
-
-HIGHEST_PSNR = 60.0  # a picture that comes out exact would make a mean infinite
 
 
 @dataclass(frozen=True)
@@ -44,7 +42,7 @@ def held_out_scores(
         settings, rows = _settings(course.noise, lesson, trained, preset), []
         for noisy, target in lesson.held_out():
             results = [noisy, *(denoise_array(noisy, each) for each in settings)]
-            rows.append([min(psnr(result, target), HIGHEST_PSNR) for result in results])
+            rows.append([capped_psnr(result, target) for result in results])
         if rows:
             rung = layout.name.lower(), float(f"{lesson.sigma:.3g}"), lesson.iso or None
             scores.append(Score(*rung, len(rows), *np.mean(rows, axis=0).round(3).tolist()))

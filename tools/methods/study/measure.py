@@ -10,6 +10,7 @@ import numpy as np
 from scipy.io import loadmat
 from scipy.optimize import least_squares
 
+from rcm.bench.contenders import pypi_bm3d
 from rcm.methods import METHODS, denoise_with, is_noisy
 from rcm.methods.liu import cameras, level_function
 from rcm.methods.planes import to_planes
@@ -175,9 +176,7 @@ def speed(data: Path) -> Figures:
         denoise_with(method, noisy[:64, :64])  # loads its modules
         figures[method] = _seconds(partial(denoise_with, method, noisy))
     if importlib.util.find_spec("bm3d"):
-        import bm3d
-
-        figures["PyPI bm3d"] = _seconds(partial(bm3d.bm3d_rgb, noisy / 255, 25 / 255))
+        figures["PyPI bm3d"] = _seconds(partial(pypi_bm3d, noisy, 25))
     return figures
 
 

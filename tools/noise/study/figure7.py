@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from rcm.bench.contenders import pypi_bm3d
 from rcm.engine import FORMATS, Settings, load_tables
 from rcm.engine.arrays import as_frame, denoise_array
 from rcm.model import colour, means
@@ -59,7 +60,7 @@ def after_each_step(tables: TableSet, noisy: np.ndarray) -> list[np.ndarray]:
 
 def _peer_errors(scores: peers.PeerScores, pairs: Sequence[Pair]) -> dict[str, list[float]]:
     errors = {}
-    for name, peer in (("adaptive Wiener", peers.adaptive_wiener), ("CBM3D", peers.cbm3d)):
+    for name, peer in (("adaptive Wiener", peers.adaptive_wiener), ("CBM3D", pypi_bm3d)):
         for sigma in (SIGMA, scores.best_sigma(peer, pairs)):
             errors[f"{name}, sigma {sigma:.3g}"] = scores.errors(peer, sigma, pairs)
     return errors

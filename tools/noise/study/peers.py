@@ -10,6 +10,7 @@ from scipy import signal
 
 from rcm.noise.synthesis import NoiseSource
 from rcm.pictures import list_pictures, read_picture
+from rcm.pictures.crops import centre
 from rcm.tables.storage import read_json, write_bytes
 
 SIGMA = 15
@@ -23,12 +24,7 @@ Peer = Callable[[np.ndarray, float], np.ndarray]
 
 
 def centre_crops(folder: Path, side: int = CROP) -> list[np.ndarray]:
-    crops = []
-    for path in list_pictures(folder):
-        pixels = read_picture(path).pixels
-        top, left = (max(length - side, 0) // 2 for length in pixels.shape[:2])
-        crops.append(np.ascontiguousarray(pixels[top : top + side, left : left + side]))
-    return crops
+    return [centre(read_picture(path).pixels, side) for path in list_pictures(folder)]
 
 
 def noisy_pairs(source: NoiseSource, pictures: Sequence[np.ndarray]) -> list[Pair]:
@@ -61,14 +57,6 @@ def adaptive_wiener(noisy: np.ndarray, sigma: float) -> np.ndarray:
     padded = np.pad(noisy.astype(float), ((1, 1), (1, 1), (0, 0)), mode="reflect")
     with np.errstate(divide="ignore", invalid="ignore"):
         return signal.wiener(padded, (3, 3, 1), sigma**2)[1:-1, 1:-1]
-
-
-def cbm3d(noisy: np.ndarray, sigma: float) -> np.ndarray:
-    import bm3d
-
-    profile = bm3d.BM3DProfile()
-    profile.num_threads = 1
-    return 255 * bm3d.bm3d_rgb(noisy / 255, sigma / 255, profile)
 
 
 class PeerScores:
