@@ -49,4 +49,6 @@ def test_variance_maps_are_drawn(noisy):
 def test_bad_usage(noisy):
     run_rcm("estimate", "in.png", "--plot", "in.png").refused("an input", status=2)
     run_rcm("estimate", "in.png", "-o", "p.json").refused("--method nlf", status=2)
+    both = ["--method", "nlf", "-o", "a.png", "--plot", "a.png"]
+    run_rcm("estimate", "in.png", *both).refused("same file", status=2)
     run_rcm("estimate", "absent.png").refused("absent.png")

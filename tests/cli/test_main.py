@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import rcm
-from rcm.cli.main import COMMANDS
+from rcm.cli.main import COMMANDS, parse
 from support import rcm_command, run_rcm
 
 FRAMES = ["--size", "256x256", "--format", "GREY", "--sigma", 10]
@@ -37,6 +37,27 @@ def test_the_manual_has_every_option_and_no_other(command):
     first_cells = " ".join(re.findall(r"^\| (.*?) \|", section, re.MULTILINE))
     output = {"--output"}  # a usage line shows only -o
     assert flags(first_cells) - output == flags(usage) - output
+
+
+@pytest.mark.parametrize(
+    ("command", "flag", "first", "second"),
+    [
+        ("bench", "--only", "fast", "copy"),
+        ("compare a.png -o a.html", "--only", "rf", "tiny"),
+        ("pack set -o a.rcm", "--sigma", "5", "20"),
+        ("pack set -o a.rcm", "--layout", "Grey", "color"),
+        ("simulate a.dng -o a.png", "--off", "raw-denoise", "yuv"),
+        ("train -o set", "--sigma", "5", "20"),
+        ("verify", "--target", "host", "cortex-m4"),
+        ("verify --target host", "--preset", "tiny", "fast"),
+    ],
+)
+def test_every_list_takes_commas_or_its_flag_again(command, flag, first, second):
+    commas, repeated = (
+        getattr(parse([*command.split(), *words]), flag[2:])
+        for words in ([flag, f"{first},{second}"], [flag, first, flag, second, flag, first])
+    )
+    assert commas == repeated and len(commas) == 2
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

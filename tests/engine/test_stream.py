@@ -104,3 +104,8 @@ def test_too_little_memory_is_named():
 def test_mistakes_are_named(mistake, words):
     with pytest.raises(rcm.RcmError, match=words):
         mistake()
+
+
+def test_a_format_has_the_other_names_that_the_command_takes():
+    results = [through(rcm.Stream(64, name, sigma=15), NOISY) for name in ("RGB24", "rgb888")]
+    np.testing.assert_array_equal(*results)

@@ -31,7 +31,7 @@ def test_less_flash_costs_more(tmp_path):
     costs, scores = [], []
     for budget, text in ((1 << 20, "1M"), (3072, "3K"), (1024, "1KiB")):
         report = fit(tmp_path / "a.rcm", "paper", text, "--sigma", 25, "--no-measure").json()
-        assert (tmp_path / "a.rcm").stat().st_size == report["bytes"] <= budget
+        assert (tmp_path / "a.rcm").stat().st_size == report["blob_bytes"] <= budget
         costs.append(report["budget"]["cost_db"])
         scores.append(score(tmp_path / "a.rcm"))
     assert costs[0] == 0 and -0.05 < costs[1] < costs[2] < 1
@@ -46,7 +46,7 @@ def test_the_smallest_size_is_named_and_still_denoises(preset, options, tmp_path
     smallest = int(re.search(r"smallest size is (\d+)", refusal.err)[1])
     fit(path, preset, smallest - 1, *options).refused(smallest)
     assert not path.exists()
-    assert fit(path, preset, smallest, *options).json()["bytes"] <= smallest
+    assert fit(path, preset, smallest, *options).json()["blob_bytes"] <= smallest
     assert score(path) > 23  # from 20.5
 
 

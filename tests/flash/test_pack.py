@@ -30,7 +30,7 @@ def test_a_blob_denoises_as_its_preset(preset, stored, tmp_path):
     report = run_rcm(
         "pack", "--preset", preset, *["--stored"] * stored, "-o", path, "--json"
     ).json()
-    assert report["bytes"] == path.stat().st_size and (report["ram"] == 0) == stored
+    assert report["blob_bytes"] == path.stat().st_size and (report["ram_bytes"] == 0) == stored
     np.testing.assert_array_equal(
         rcm.denoise(noisy, tables=path), rcm.denoise(noisy, preset=preset)
     )

@@ -34,7 +34,7 @@ def embedded(page):
 def test_compares_presets_and_methods_by_default(compare):
     report = compare("--reference", "clean.png", "--json").json()
     first, *rows = report["results"]
-    assert report["notes"] == []
+    assert report["notices"] == []
     assert {*PRESETS, "rf", "multiscale", "gcrf", "bayer-bm3d"} <= {row["name"] for row in rows}
     for row in rows:
         assert row["psnr"] > first["psnr"] + 0.5 and 0.5 < row["ssim"] < 1, row

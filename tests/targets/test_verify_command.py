@@ -98,6 +98,12 @@ def test_bad_builds_are_reported_in_a_line(builds, tmp_path):
     assert "junk.a" in run_rcm(*command, "--library", tmp_path / "junk.a").refused("failed").out
 
 
+def test_the_junit_report_never_replaces_an_input(tmp_path):
+    (baseline := tmp_path / "baseline.json").write_text("mine")
+    run_rcm(*M4, "--baseline", baseline, "--junit", baseline).refused("input too", status=2)
+    assert baseline.read_text() == "mine"
+
+
 @pytest.mark.parametrize(
     ("arguments", "word", "status"),
     [

@@ -11,6 +11,7 @@ from rcm.bench.contenders import Contender, own, peers
 from rcm.bench.samples import clean_pictures
 from rcm.bench.timing import HEIGHT, WIDTH, timing_frame
 from rcm.cli import options
+from rcm.cli.lists import list_of
 from rcm.engine import active_isa
 from rcm.model.errors import RcmError, UsageError
 from rcm.pictures.batch import protect
@@ -46,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--only",
-        nargs="+",
+        **list_of(str, spaces=True),
         metavar="NAME",
         help="presets and peers to run (default: all installed)",
     )

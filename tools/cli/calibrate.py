@@ -19,7 +19,7 @@ from rcm.noise.calibration.tiles import Tiles
 from rcm.noise.model import BASE_ISO, CHANNELS, NoiseProfile
 from rcm.noise.profile import describe, load_profile, save_profile
 from rcm.pictures import WRITERS, is_raw_file
-from rcm.pictures.batch import gather, protect
+from rcm.pictures.batch import gather, keep_apart, protect
 from rcm.pictures.plots import check_plot_name
 from rcm.raw import Description, RawImage, read_captures
 from rcm.raw.image import MONO
@@ -68,10 +68,9 @@ def run(args: argparse.Namespace) -> int:
 
     paths, _ = gather(args.inputs, wanted)
     protect(paths, [args.output, args.plot])
+    keep_apart([args.output, args.plot])
     if args.plot:
         check_plot_name(args.plot)
-        if args.plot.resolve() == args.output.resolve():
-            raise UsageError("--plot and -o are the same file; give each its own")
     calibrations: dict[float, Calibration] = {}
     if args.imported or all(path.suffix.lower() == ".json" for path in paths):
         if args.plot:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rcm.cli import options
 from rcm.cli.developed import read_developed
+from rcm.cli.lists import list_of, names_of
 from rcm.engine import PRESETS
 from rcm.methods import METHODS
 from rcm.model.errors import RcmError, UsageError
@@ -17,17 +18,6 @@ from rcm.tables.storage import write_bytes
 
 EVERYTHING = (*PRESETS, *METHODS)
 USUAL = tuple(name for name in EVERYTHING if not name.startswith("multiscale-"))
-GROUPS = {"all": EVERYTHING, "presets": PRESETS, "none": ()}
-
-
-def _names(text: str) -> list[str]:
-    words = [word.strip() for word in text.split(",")]
-    names = [name for word in words for name in GROUPS.get(word, (word,))]
-    for name in names:
-        if name not in EVERYTHING:
-            known = ", ".join((*GROUPS, *EVERYTHING))
-            raise argparse.ArgumentTypeError(f"there is no denoiser {name!r}; use {known}")
-    return list(dict.fromkeys(names))
 
 
 def _crop(text: str) -> Region | str:
@@ -57,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--only",
-        type=_names,
+        **list_of(names_of(EVERYTHING, all=EVERYTHING, presets=PRESETS, none=())),
         metavar="A,B",
         help=f"presets and methods to run, or all, presets or none (default: {','.join(USUAL)})",
     )
@@ -118,10 +108,9 @@ def run(args: argparse.Namespace) -> int:
     write_bytes(args.output, page.render(scene, trials, notes, args.sigma, args.strength))
     if args.json:
         results = [trial.to_json() for trial in trials]
+        files = {"input": args.input, "output": args.output}
         crop = scene.region._asdict()
-        options.print_json(
-            {"report": args.output, "crop": crop, "results": results, "notes": notes}
-        )
+        options.print_json({**files, "crop": crop, "results": results, "notices": notes})
     else:
         options.print_table(page.table(trials), labels=2)
     return 0

@@ -16,7 +16,7 @@ from rcm.engine.estimation import BRIGHTNESS_EDGES, LAGS, NoiseEstimate, estimat
 from rcm.methods import ESTIMATORS, estimate_with
 from rcm.model.errors import UsageError
 from rcm.pictures import is_raw_file, read_picture
-from rcm.pictures.batch import protect
+from rcm.pictures.batch import keep_apart, protect
 from rcm.pictures.plots import check_plot_name, figure_file
 from rcm.raw import read_captures
 from rcm.video.fitting import check_depth, check_length
@@ -63,6 +63,7 @@ def run(args: argparse.Namespace) -> int:
     if args.plot:
         check_plot_name(args.plot)
     protect([args.input], [args.plot, args.output])
+    keep_apart([args.plot, args.output])
     result = _measure(args)
     if args.plot:
         result.plot(args.plot)

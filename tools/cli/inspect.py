@@ -5,6 +5,13 @@ import math
 from pathlib import Path
 
 from rcm.cli import options
+from rcm.cli.lists import choice_of
+from rcm.engine import load_tables
+from rcm.engine.denoiser import MAX_WIDTH
+from rcm.inspection.summary import as_text, summarise
+from rcm.model.fixed import OCTAVE
+from rcm.model.program import Layout
+from rcm.pictures.batch import protect
 from rcm.pictures.plots import check_plot_name
 from rcm.tables import PRESETS
 
@@ -15,15 +22,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source.add_argument("--preset", choices=PRESETS, help="a shipped table set")
     parser.add_argument(
         "--width",
-        type=options.number(int, 1, 65536),
+        type=options.number(int, 1, MAX_WIDTH),
         default=1920,
         help="the line width for which RAM is given (default: 1920)",
     )
     parser.add_argument("--plot", type=Path, metavar="OUT.png", help="draw one level's tables")
     parser.add_argument(
         "--layout",
-        choices=("gray", "colour", "bayer"),
-        help="the program to draw (default: the first)",
+        type=choice_of(Layout.__members__),
+        metavar="L",
+        help="the program to draw: gray, colour or bayer (default: the first)",
     )
     parser.add_argument(
         "--sigma",
@@ -35,13 +43,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from rcm.engine import load_tables
-    from rcm.inspection.summary import as_text, summarise
-    from rcm.model.fixed import OCTAVE
-    from rcm.model.program import Layout
-
     if args.plot:
         check_plot_name(args.plot)
+        protect([args.file], [args.plot])
     tables = load_tables(args.preset, args.file)
     summary = summarise(tables, args.width)
     if args.plot:
@@ -49,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
 
         program = tables.table_set.programs[0]
         if args.layout:
-            program = tables.table_set.program(Layout[args.layout.upper()])
+            program = tables.table_set.program(args.layout)
         level = OCTAVE * math.log2(args.sigma)
         rung = min(program.ladders[0].rungs, key=lambda each: abs(each.level - level))
         draw_tables(program, rung, args.plot)

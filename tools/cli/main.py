@@ -53,7 +53,9 @@ class Terminated(BaseException):
 
 
 def parse(argv: Sequence[str]) -> argparse.Namespace:
-    parser = Parser(prog="rcm", description="A camera denoiser that fits in firmware.")
+    parser = Parser(
+        prog="rcm", allow_abbrev=False, description="A camera denoiser that fits in firmware."
+    )
     parser.add_argument("--version", action=ShowVersion, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():

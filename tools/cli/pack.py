@@ -2,11 +2,10 @@
 
 import argparse
 import re
-from collections.abc import Callable
-from enum import IntEnum
 from pathlib import Path
 from typing import Any
 
+from rcm.cli.lists import choice_of, list_of
 from rcm.cli.options import add_json_option, add_range_option, number, print_json
 from rcm.engine import Settings, load_tables
 from rcm.flash import selection, writers
@@ -48,27 +47,6 @@ def identifier(text: str) -> str:
     return text
 
 
-def member_of(kind: type[IntEnum]) -> Callable[[str], IntEnum]:
-    def convert(text: str) -> IntEnum:
-        name = {"GREY": "GRAY", "COLOR": "COLOUR"}.get(text.upper(), text.upper())
-        if name not in kind.__members__:
-            raise argparse.ArgumentTypeError(
-                f"{text!r} is not one of {', '.join(kind.__members__).lower()}"
-            )
-        return kind[name]
-
-    return convert
-
-
-def list_of(convert: Callable[[str], Any]) -> dict[str, Any]:
-    """The keywords of an option that takes values with commas, or several times."""
-    return {
-        "type": lambda text: [convert(item.strip()) for item in text.split(",")],
-        "action": "extend",
-        "default": [],
-    }
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("tables", nargs="?", type=Path, metavar="DIR", help="a table set or blob")
@@ -102,18 +80,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     keep = parser.add_argument_group("what to keep (default: everything; lists take commas)")
     keep.add_argument(
         "--layout",
-        **list_of(member_of(Layout)),
+        **list_of(choice_of(Layout.__members__)),
+        default=[],
+        metavar="L,...",
         help="gray, colour or bayer; RGB needs colour, and YUV both gray and colour",
     )
     keep.add_argument(
         "--ladder",
-        **list_of(member_of(Noise)),
+        **list_of(choice_of(Noise.__members__)),
+        default=[],
+        metavar="L,...",
         help="sigma (white noise), camera (measured noise) or iso",
     )
     keep.add_argument(
         "--sigma",
         **list_of(number(float, 0.5, 255)),
-        metavar="S",
+        default=[],
+        metavar="S,...",
         help="just these levels of white noise, and no other ladder unless --ladder names it",
     )
     keep.add_argument(
@@ -176,7 +159,7 @@ def pack_blob(table_set: TableSet, args: argparse.Namespace, suffix: str) -> dic
         found = fit(table_set, args.budget, not args.stored, args.sigma)
         table_set = found.table_set
         report["budget"] = {
-            "bytes": args.budget,
+            "limit_bytes": args.budget,
             "full_bytes": found.full_bytes,
             "psnr": round(found.score, 3),
             "full_psnr": round(found.full_score, 3),
@@ -190,7 +173,8 @@ def pack_blob(table_set: TableSet, args: argparse.Namespace, suffix: str) -> dic
     elif suffix == ".hex":
         files = {args.output: writers.intel_hex(data, args.address or 0).encode()}
     write_all(files)
-    return {"files": list(files), "bytes": len(data), "stored": args.stored, "ram": ram, **report}
+    sizes = {"blob_bytes": len(data), "compressed": not args.stored, "ram_bytes": ram}
+    return {"files": list(files), **sizes, **report}
 
 
 def pack_memories(table_set: TableSet, args: argparse.Namespace) -> dict[str, Any]:
@@ -211,9 +195,10 @@ def describe(report: dict[str, Any]) -> str:
     text = "wrote " + ", ".join(map(str, files[:2]))
     if len(files) > 2:
         text += f" and {len(files) - 2} more files beside them"
-    if "bytes" in report:
-        use = "used in place" if report["stored"] else f"unpacked into {report['ram']} bytes of RAM"
-        text += f": {report['bytes']} bytes of flash, {use}"
+    if "blob_bytes" in report:
+        unpacked = f"unpacked into {report['ram_bytes']} bytes of RAM"
+        use = unpacked if report["compressed"] else "used in place"
+        text += f": {report['blob_bytes']} bytes of flash, {use}"
     if "core" in report:
         text += f"\nthe core's Verilog files are in {report['core']}"
     if budget := report.get("budget"):

@@ -1,12 +1,12 @@
 """`rcm simulate`: a raw capture through the integer camera pipeline."""
 
 import argparse
-import difflib
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from rcm.cli import options, raw_options
+from rcm.cli.lists import list_of, names_of
 from rcm.engine import Settings
 from rcm.isp.camera import Camera
 from rcm.isp.config import BLOCKS, CLEANING_BLOCKS, Config, load_config, save_config
@@ -15,19 +15,10 @@ from rcm.isp.firmware import denoise_developed
 from rcm.isp.pipeline import settle, with_levels
 from rcm.model.errors import UsageError
 from rcm.pictures import Picture, check_writable, to_8_bits, write_before_after, write_picture
-from rcm.pictures.batch import identity, protect
+from rcm.pictures.batch import keep_apart, protect
 from rcm.raw import DevelopedImage, RawImage, read_captures
 from rcm.raw.reading import require_mosaic
 from rcm.scoring import psnr
-
-
-def _blocks(text: str) -> list[str]:
-    names = list(BLOCKS) if text == "all" else text.replace("-", "_").split(",")
-    for name in names:
-        if name not in BLOCKS:
-            near = difflib.get_close_matches(name, BLOCKS, n=1) or BLOCKS
-            raise argparse.ArgumentTypeError(f"{name!r} is not a block; use {', '.join(near)}")
-    return names
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,8 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for flag, summary in (("--off", "switch blocks off"), ("--dump", "write blocks' outputs")):
         group.add_argument(
             flag,
-            type=_blocks,
-            action="extend",
+            **list_of(names_of(BLOCKS, all=BLOCKS)),
             default=[],
             metavar="BLOCK,...",
             help=f"{summary}: their names, or 'all'",
@@ -113,9 +103,8 @@ def run(args: argparse.Namespace) -> int:
 def _check_outputs(args: argparse.Namespace) -> None:
     for picture in filter(None, (args.output, args.before_after)):
         check_writable(picture)
-    outputs = list(filter(None, (args.output, args.before_after, args.save_config)))
-    if len({identity(path) for path in outputs}) < len(outputs):
-        raise UsageError("two outputs are the same file; give each its own")
+    outputs = [args.output, args.before_after, args.save_config]
+    keep_apart(outputs)
     if args.dump_dir and not args.dump:
         raise UsageError("--dump-dir needs blocks to write; add --dump all")
     protect([args.input, args.config, args.profile, args.tables], outputs)

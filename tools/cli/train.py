@@ -5,9 +5,10 @@ import os
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from rcm.cli import options
+from rcm.cli.lists import list_of
 from rcm.model.errors import RcmError, UsageError
 from rcm.tables import PRESETS
 
@@ -17,18 +18,6 @@ if TYPE_CHECKING:
     from rcm.training.report import Score
 
 MEGAPIXELS, DENSE_MEGAPIXELS = 12, 60
-
-
-def _listed(kind: Callable[[str], float]) -> Callable[[str], list[float]]:
-    return lambda text: [kind(part) for part in text.split(",")]
-
-
-class _Join(argparse.Action):
-    """Takes 15 25, 15,25 and a repeated flag alike."""
-
-    def __call__(self, _: object, args: argparse.Namespace, lists: Any, __: object = None) -> None:
-        earlier = getattr(args, self.dest) or []
-        setattr(args, self.dest, sorted({*earlier, *(item for each in lists for item in each)}))
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,9 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     noise = group.add_mutually_exclusive_group(required=True)
     noise.add_argument(
         "--sigma",
-        type=_listed(options.number(float, 1, 128)),
-        nargs="+",
-        action=_Join,
+        **list_of(options.number(float, 1, 128), spaces=True),
         metavar="S",
         help="deviations on the 0-255 scale; each gets its own tables",
     )
@@ -60,9 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     group.add_argument(
         "--iso",
-        type=_listed(options.number(int, 1, 10_000_000)),
-        nargs="+",
-        action=_Join,
+        **list_of(options.number(int, 1, 10_000_000), spaces=True),
         metavar="N",
         help="with --profile: the ladder's ISOs (default: the profile's, about one an octave)",
     )
@@ -132,7 +117,7 @@ def _course_maker(args: argparse.Namespace) -> Callable[["Photographs"], "Course
         return lambda pictures: courses.sigma_course(pictures, args.sigma, args.seed, kind)
     profile = load_profile(args.profile, args.camera)
     config = load_config(args.config) if args.config else None
-    isos = args.iso or courses.ladder_isos(profile)
+    isos = sorted(args.iso or courses.ladder_isos(profile))
     if len(isos) == 1 and not args.iso:
         options.notice(f"the profile has only ISO {isos[0]}; --iso would scale it to others")
     return lambda pictures: courses.profile_course(

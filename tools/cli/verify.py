@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 
+from rcm.cli.lists import list_of, names_of
 from rcm.cli.options import add_json_option, number, positive_float, print_json
 from rcm.cli.verify_output import print_result
 from rcm.engine import LoadedTables, Settings, find_format, load_tables
@@ -18,6 +19,7 @@ from rcm.engine.denoiser import MAX_WIDTH
 from rcm.model.errors import RcmError, UsageError
 from rcm.model.fixed import Array
 from rcm.pictures import list_pictures, read_picture, to_8_bits
+from rcm.pictures.batch import protect
 from rcm.tables import PRESETS
 from rcm.tables.storage import make_folder, write_bytes
 from rcm.verify.baseline import Baseline
@@ -28,8 +30,9 @@ from rcm.verify.session import Plan, Session
 from rcm.verify.targets import TARGETS
 from rcm.verify.toolchain import Toolchain
 from rcm.verify.vectors import Vectors
+from rcm.video.formats import usual_name
 
-REPORT_FORMAT = 1
+REPORT_VERSION = 1
 RTL_PRESETS = ("tiny", "fast")
 PATIENCE, RTL_PATIENCE = 30, 120  # seconds
 
@@ -46,18 +49,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     vars(parser)["_negative_number_matcher"] = re.compile(r"-[^-]")
     parser.add_argument(
         "--target",
-        action="append",
+        **list_of(names_of([*TARGETS, "rtl"], all=TARGETS), spaces=True),
         required=True,
-        choices=[*TARGETS, "all", "rtl"],
         metavar="T",
-        help=f"{', '.join(TARGETS)}, all of those, or rtl; may be repeated",
+        help=f"{', '.join(TARGETS)}, all of those, or rtl",
     )
     what = parser.add_argument_group("what to run")
     what.add_argument(
         "--preset",
-        action="append",
-        choices=PRESETS,
-        help="may be repeated (default: all, unless --tables is given)",
+        **list_of(names_of(PRESETS), spaces=True),
+        metavar="P",
+        help=f"of {', '.join(PRESETS)} (default: all, unless --tables is given)",
     )
     what.add_argument("--tables", type=Path, metavar="T", help="your own blob or table set")
     what.add_argument(
@@ -99,7 +101,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _add_report_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("figures of bare-metal targets, and reports")
-    group.add_argument("--format", type=str.upper, default="GREY", help="(default: GREY)")
+    group.add_argument("--format", type=usual_name, default="GREY", help="(default: GREY)")
     group.add_argument(
         "--width", type=number(int, 1, MAX_WIDTH), default=640, help="(default: 640)"
     )
@@ -135,6 +137,7 @@ def check_usage(args: argparse.Namespace, names: list[str]) -> None:
         raise UsageError(f"a mosaic's width must be even, not {args.width}")
     if args.junit and not args.junit.parent.is_dir():
         raise RcmError(f"cannot write {args.junit}: no such folder; create its folder first")
+    protect([args.tables, args.library, args.baseline, *args.pictures], [args.junit])
 
 
 def chosen_tables(args: argparse.Namespace, presets: tuple[str, ...]) -> dict[str, LoadedTables]:
@@ -212,8 +215,7 @@ def verify(args: argparse.Namespace, names: list[str], folder: Path) -> Iterator
 
 
 def run(args: argparse.Namespace) -> int:
-    groups = (TARGETS if name == "all" else [name] for name in args.target)
-    names = list(dict.fromkeys(name for group in groups for name in group))
+    names = args.target
     check_usage(args, names)
     conditions = {"format": args.format, "width": args.width}
     baseline = Baseline(args.baseline, conditions) if args.baseline else None
@@ -236,7 +238,7 @@ def run(args: argparse.Namespace) -> int:
         targets = [{"passed": each.target not in failed, **asdict(each)} for each in results]
         print_json(
             {
-                "format": REPORT_FORMAT,
+                "version": REPORT_VERSION,
                 "passed": not failed,
                 "figures_for": conditions,
                 "targets": targets,

@@ -14,6 +14,7 @@ from rcm.model.fixed import Array
 from rcm.model.formats import Packing
 from rcm.model.frame import Flag
 from rcm.native import firmware
+from rcm.video.formats import usual_name
 
 Line = Array | tuple[Array, ...]
 
@@ -43,7 +44,8 @@ class Stream:
         memory: int | None = None,
         **controls: float | None,
     ) -> None:
-        self._form, self._width, self._limited_range = find_format(format), width, limited_range
+        self._form = find_format(usual_name(str(format)))
+        self._width, self._limited_range = width, limited_range
         self._tables = load_tables(preset, tables)
         self._settings = Settings(nearest_level=nearest_level, repair_defects=repair_defects)
         self.adjust(**controls)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from rcm.methods.liu.level_function import NoiseLevelFunction
     from rcm.methods.yue.variance import VarianceMaps
 
-__all__ = ["ESTIMATORS", "METHODS", "denoise_with", "detect_edges", "estimate_with", "is_noisy"]
+__all__ = ["ESTIMATORS", "METHODS", "detect_edges", "estimate_with", "is_noisy"]
 
 _RECURSIVE_ORDERS = {"rf1": 1, "rf3": 3, "rf": None}
 _MULTISCALE_RULES = {
@@ -40,7 +40,7 @@ ESTIMATORS = ("nlf", "bayer-map")
 def denoise_with(
     method: str, image: np.ndarray, sigma: float | None = None, strength: float = 1.0
 ) -> np.ndarray:
-    """Returns a picture of the same shape and type; alpha passes through.
+    """What `rcm.denoise(method=...)` runs. The result has the same shape and type, and alpha.
 
     `sigma` declares white noise of that deviation on the 0-255 scale; without it the noise is
     measured. `strength` multiplies the noise that the method assumes, and 0 changes nothing.

@@ -76,3 +76,12 @@ def protect(inputs: Iterable[Path | None], outputs: Iterable[Path | None], cure:
     for output in outputs:
         if output and identity(output) in files:
             raise UsageError(f"{output} is an input too; choose another output{cure}")
+
+
+def keep_apart(outputs: Iterable[Path | None]) -> None:
+    """Refuses two outputs of one command that are one file."""
+    seen = set()
+    for output in filter(None, outputs):
+        if identity(output) in seen:
+            raise UsageError(f"two outputs are the same file, {output}; give each its own")
+        seen.add(identity(output))

@@ -29,14 +29,20 @@ ALIASES = {
 NAMES = {alias: name for name in VIDEO_FORMATS for alias in (name, *ALIASES.get(name, ()))}
 
 
-def format_name(spelling: str) -> str:
+def usual_name(spelling: str) -> str:
+    """The name in FORMATS that an alias stands for; any other name comes back in upper case."""
     key = spelling.upper().removeprefix("V4L2_PIX_FMT_")
+    return NAMES.get(key, key)
+
+
+def format_name(spelling: str) -> str:
+    key = usual_name(spelling)
     if key not in NAMES:
         near = difflib.get_close_matches(key, NAMES, n=1, cutoff=0.8)
         choices = f"{', '.join(VIDEO_FORMATS)}, or a Bayer name such as SRGGB10 or SBGGR12_CSI2P"
         hint = f"did you mean {near[0]}? Use" if near else "use"
         raise UsageError(f"unknown format {spelling!r}; {hint} {choices}")
-    return NAMES[key]
+    return key
 
 
 @dataclass(frozen=True)
