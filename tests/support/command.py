@@ -54,3 +54,13 @@ def run_rcm(*arguments, stdin=b""):
 def rcm_command(*arguments):
     """The argument list that runs `rcm` in a process of its own, for pipes and signals."""
     return [sys.executable, "-m", "rcm", *map(str, arguments)]
+
+
+def json_keys(value, path=""):
+    """The path of every key in a report, with the items of a list taken together."""
+    if isinstance(value, list):
+        return {key for item in value for key in json_keys(item, f"{path}[]")}
+    if not isinstance(value, dict):
+        return set()
+    paths = {f"{path}.{key}": item for key, item in value.items()}
+    return {*paths, *(key for inner, item in paths.items() for key in json_keys(item, inner))}

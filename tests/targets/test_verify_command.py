@@ -2,15 +2,17 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from rcm.pictures import write_picture
-from support import need, noisy_photograph, run_rcm
+from support import json_keys, need, noisy_photograph, run_rcm
 from support.builds import run
 
 TINY_ONLY = "--cflags=-DRCM_WITH_ALL=0 -DRCM_WITH_TRIPLE=1"
+VERSION_1 = Path(__file__).parents[1] / "fixtures" / "baseline-v1.json"
 M4 = ("verify", "--target", "cortex-m4")
 
 
@@ -80,6 +82,14 @@ def test_growth_fails_against_a_baseline(builds, m4_build, tmp_path):
     run_rcm("verify", "--target", "cortex-m7", "--baseline", baseline).refused("no figures")
     baseline.write_text("[]")
     run_rcm(*command, "--baseline", baseline).refused("not a report")
+
+
+def test_a_version_1_baseline_is_still_compared_and_reports_keep_its_keys():
+    need("arm-none-eabi-gcc", "qemu-system-arm")
+    options = ["--preset", "tiny", TINY_ONLY, "--baseline", VERSION_1, "--tolerance", 100]
+    report = run_rcm(*M4, *options, "--json").json()
+    assert json_keys(json.loads(VERSION_1.read_text())) <= json_keys(report)
+    assert sum(check["group"] == "baseline" for check in report["targets"][0]["checks"]) == 8
 
 
 def test_a_missing_tool_gets_its_install_line(tmp_path, monkeypatch):

@@ -59,7 +59,7 @@ def colour_matrix(value: Any, where: str) -> np.ndarray:
 
 def check_version(document: Any, where: str, newest: int) -> None:
     """Comes before any check of keys, since a newer file may rightly have unknown ones."""
-    version = document.get("version", newest) if isinstance(document, dict) else newest
+    version = document.get("version", 1) if isinstance(document, dict) else 1
     if is_number(version, newest + 1, np.inf):
         raise RcmError(f"{where} has version {version}, newer than {newest}; upgrade rcm-denoise")
     if not is_number(version, newest, newest):
