@@ -1,6 +1,6 @@
 """Tunes, scores and times contenders on the same pictures in the same run."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from statistics import fmean
@@ -15,6 +15,7 @@ Pair = tuple[np.ndarray, np.ndarray]  # noisy, clean
 
 STEP = 2**0.25
 MOST_MOVES = 16
+ROUNDS = 5
 TUNING_PICTURES, TUNING_SIDE = 6, 192
 
 
@@ -27,16 +28,30 @@ class Result:
     megapixels_a_second: dict[str, float]
 
 
-def run(contender: Contender, pairs: Sequence[Pair], frame: np.ndarray) -> Result:
+def run(
+    contenders: Sequence[Contender],
+    pairs: Sequence[Pair],
+    frame: np.ndarray,
+    shown: Callable[[Sequence[Contender]], Iterable[Contender]] = iter,
+) -> list[Result]:
+    """Timing goes round the contenders, so that a slow spell of the machine favours none."""
     spread = pairs[:: -(-len(pairs) // TUNING_PICTURES)]
     crops = [(centre(noisy, TUNING_SIDE), centre(clean, TUNING_SIDE)) for noisy, clean in spread]
-    setting = best_setting(contender.start, lambda setting: _score(contender, setting, crops))
+    results = {each.name: _tuned(each, crops, pairs) for each in shown(contenders)}
     megapixels = frame.shape[0] * frame.shape[1] / 1e6
-    times = contender.seconds(frame, setting)
-    speeds = {way: megapixels / seconds for way, seconds in times.items() if seconds > 0}
-    return Result(
-        contender.name, contender.ours, _score(contender, setting, pairs), setting, speeds
-    )
+    turns = [each for n in range(ROUNDS) for each in contenders if not (n and each.slow)]
+    for contender in shown(turns):
+        result = results[contender.name]
+        speeds = result.megapixels_a_second
+        for way, seconds in contender.seconds(frame, result.setting).items():
+            if seconds > 0:
+                speeds[way] = max(speeds.get(way, 0), megapixels / seconds)
+    return list(results.values())
+
+
+def _tuned(contender: Contender, crops: Sequence[Pair], pairs: Sequence[Pair]) -> Result:
+    setting = best_setting(contender.start, lambda setting: _score(contender, setting, crops))
+    return Result(contender.name, contender.ours, _score(contender, setting, pairs), setting, {})
 
 
 def best_setting(start: Setting, score: Callable[[Setting], float]) -> Setting:

@@ -29,7 +29,7 @@ def as_420(frame: np.ndarray) -> list[np.ndarray]:
 
 
 def shortest_time(
-    work: Callable[[], object], clock: Callable[[], float] = time.process_time, budget: float = 0.5
+    work: Callable[[], object], clock: Callable[[], float] = time.process_time, budget: float = 0.15
 ) -> float:
     """Seconds of the fastest run. Processor time, the default, ignores the machine's other load."""
     times: list[float] = []

@@ -2,7 +2,7 @@
 
 import argparse
 import platform
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
 
@@ -103,7 +103,7 @@ def _race(args: argparse.Namespace, contenders: list[Contender], every: int) -> 
     source = args.images.resolve().name if args.images else "scikit-image"
     title = f"{len(pairs)} pictures from {source}, white noise of sigma {sigma:g}"
     machine = f"{platform.machine()}, {active_isa()} kernels"
-    results = [race.run(contender, pairs, frame) for contender in _with_progress(contenders)]
+    results = race.run(contenders, pairs, frame, _with_progress)
     if args.json:
         facts = {"images": source, "pictures": len(pairs), "sigma": sigma, "machine": machine}
         options.print_json({**facts, "results": [asdict(result) for result in results]})
@@ -114,7 +114,7 @@ def _race(args: argparse.Namespace, contenders: list[Contender], every: int) -> 
         chart.draw(results, title, args.plot)
 
 
-def _with_progress(contenders: list[Contender]) -> Iterable[Contender]:
+def _with_progress(contenders: Sequence[Contender]) -> Iterable[Contender]:
     from tqdm import tqdm
 
     with tqdm(contenders, disable=None, leave=False, unit="denoiser") as bar:
