@@ -80,6 +80,8 @@ def test_growth_fails_against_a_baseline(builds, m4_build, tmp_path):
     run_rcm(*command, "--baseline", baseline, "--tolerance", 5).ok()
     run_rcm(*command, "--baseline", baseline, "--width", 320).refused("--width")
     run_rcm("verify", "--target", "cortex-m7", "--baseline", baseline).refused("no figures")
+    baseline.write_text(json.dumps({**saved, "version": 2}))
+    run_rcm(*command, "--baseline", baseline).refused("upgrade")
     baseline.write_text("[]")
     run_rcm(*command, "--baseline", baseline).refused("not a report")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from rcm.model.errors import RcmError
+from rcm.noise.fields import check_version
 from rcm.tables.storage import read_json
 from rcm.verify.results import Check, TargetResult
 
@@ -28,6 +29,7 @@ def _figures(result: Mapping[str, Any]) -> Figures:
 class Baseline:
     def __init__(self, path: Path, conditions: Mapping[str, Any]) -> None:
         report, self._path = read_json(path), path
+        check_version(report, str(path), 1)
         try:
             self._targets = {each["target"]: _figures(each) for each in report["targets"]}
             measured_on = report["figures_for"]
