@@ -149,7 +149,9 @@ cdef class Context:
         self.memory, self.latency = tables.needs(width, form, flags)
         cdef size_t size = self.memory if memory is None else min(memory, self.memory)
         self.arena = allocate(size)
-        cdef int status = rcm_init(&self.context, &tables.opened, &config, self.arena, size)
+        cdef int status
+        with nogil:
+            status = rcm_init(&self.context, &tables.opened, &config, self.arena, size)
         if status == RCM_E_MEMORY:
             raise FirmwareError(status, f": {size} bytes, where {self.memory} are needed")
         checked(status)

@@ -6,7 +6,8 @@ as the program looks up. So its interior has the bytes that one context gives fo
 
 import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import cache
 from itertools import pairwise
 
 import numpy as np
@@ -17,12 +18,25 @@ from rcm.model.formats import Format
 from rcm.model.frame import Flag
 from rcm.model.steering import Controls
 from rcm.native import firmware
+from rcm.processors import processor_count
 
-PIXELS_A_THREAD = 1 << 17  # fewer are not worth starting one for
+PIXELS_A_THREAD = 1 << 17  # fewer are not worth waking one for
 
 
-def _processors() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+@cache
+def _pool() -> ThreadPoolExecutor:
+    """Kept, since starting a thread takes a tenth as long as a fast frame."""
+    return ThreadPoolExecutor(processor_count(), "rcm")
+
+
+if hasattr(os, "register_at_fork"):  # a child has the pool but not its threads
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
+def _bands(height: int, count: int, halo: int) -> list[tuple[int, int]]:
+    """Of equal work. The halo below costs half, since later stages never reach most of it."""
+    tops = [((height - 3 * halo // 2) * n // count + halo) & ~1 for n in range(1, count)]
+    return list(pairwise([0, *tops, height]))
 
 
 class BandedFilter:
@@ -35,14 +49,15 @@ class BandedFilter:
         flags: Flag,
         threads: int | None,
     ) -> None:
-        self._form, self._width, self._height = form, width, height
-        _, latency = tables.native.needs(width, form, flags)
+        self._native, self._form, self._flags = tables.native, form, flags
+        self._width, self._height = width, height
+        _, latency = self._native.needs(width, form, flags)
         self._halo = latency + latency % 2
         if threads is None:
-            threads = min(_processors(), width * height // PIXELS_A_THREAD)
-        count = max(min(threads, height // max(self._halo, 2)), 1)
-        self._bands = list(pairwise([*(height * n // count & ~1 for n in range(count)), height]))
-        self._contexts = [firmware.Context(tables.native, width, form, flags) for _ in self._bands]
+            threads = min(processor_count(), width * height // PIXELS_A_THREAD)
+        count = max(min(threads, height // (self._halo + 4)), 1)
+        self._bands = _bands(height, count, self._halo)
+        self._contexts: dict[int, firmware.Context] = {}
 
     def _lines(self, frame: Sequence[Array], top: int, bottom: int) -> list[Array]:
         starts, stops = (self._form.plane_shapes(self._width, y) for y in (top, bottom))
@@ -52,17 +67,21 @@ class BandedFilter:
         shapes = self._form.plane_shapes(self._width, self._height)
         result = [np.empty(shape, np.uint8) for shape in shapes]
 
-        def filter_band(number: int) -> None:
-            top, bottom = self._bands[number]
+        def filter_band(top: int, bottom: int) -> None:
+            if top not in self._contexts:  # here, so that each thread clears its own memory
+                self._contexts[top] = firmware.Context(
+                    self._native, self._width, self._form, self._flags
+                )
             first = max(top - self._halo, 0)
-            band, interior = (
-                self._lines(frame, first, bottom + self._halo),
-                self._lines(result, top, bottom),
-            )
-            self._contexts[number].filter_band(controls, band, interior, top - first)
+            band = self._lines(frame, first, bottom + self._halo)
+            interior = self._lines(result, top, bottom)
+            self._contexts[top].filter_band(controls, band, interior, top - first)
 
-        with ThreadPoolExecutor(len(self._bands)) as pool:
-            others = pool.map(filter_band, range(1, len(self._bands)))
-            filter_band(0)
-            list(others)
+        others = [_pool().submit(filter_band, *band) for band in self._bands[1:]]
+        try:
+            filter_band(*self._bands[0])
+        finally:
+            wait(others)
+        for other in others:
+            other.result()
         return result
