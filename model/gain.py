@@ -18,40 +18,48 @@ UNIT_FACTOR = 32  # context and brightness factors are in Q5
 FULL_RATE = 64
 MAX_SPREAD = 3
 BRIGHTNESS_KNOTS = (0, 2, 7, 15)  # the second is the reference, where the factor is 1
+GROUPS = (0b0001, 0b0110, 0b1000)  # masks of planes that share a table of gains
 TAPS = {1: (-1, 1), 2: (1, -2, 1)}
 
 
 @dataclass(frozen=True)
 class Gain(Stage):
-    """Scales: a weight for each plane read, an amplitude for each plane filtered, the limit,
-    three brightness knots and, with a context, its rate."""
+    """Scales: a weight for each plane read, an amplitude for each table of gains, the limit,
+    three brightness knots and, if it updates the context, the rate."""
 
     code = 6
     wide = True
     dy: int
     dx: int
     order: int  # of the difference
-    spread: int  # distance between the samples that activity is averaged over
+    spread: int  # how far activity is averaged, each way
     reads: int  # mask of the planes that make the activity
     filters: int  # mask of the planes that are changed
-    context: int  # 1 to read and update the activity that earlier stages left
+    context: int  # 1 to read the activity that earlier stages left
+
+    @property
+    def updates_context(self) -> bool:
+        """Activity that was not averaged is too noisy to hand on."""
+        return bool(self.context and self.spread)
+
+    @property
+    def groups(self) -> list[list[int]]:
+        """The planes filtered with each table of gains."""
+        return [members(self.filters & mask) for mask in GROUPS if self.filters & mask]
 
     def table_shapes(self) -> dict[str, tuple[int, ...]]:
-        shapes: dict[str, tuple[int, ...]] = {"gains": (self.filters.bit_count(), BINS)}
+        shapes: dict[str, tuple[int, ...]] = {"gains": (len(self.groups), BINS)}
         return shapes | ({"context": (BINS,)} if self.context else {})
 
     def scale_count(self) -> int:
-        return self.reads.bit_count() + self.filters.bit_count() + 4 + self.context
+        return self.reads.bit_count() + len(self.groups) + 4 + self.updates_context
 
     def check(self, planes: int) -> None:
         check_offset(self.dy, self.dx)
         require(self.order in TAPS, "order must be 1 or 2")
-        require(1 <= self.spread <= MAX_SPREAD, f"spread must be from 1 to {MAX_SPREAD}")
+        require(0 <= self.spread <= MAX_SPREAD, f"spread must be from 0 to {MAX_SPREAD}")
         require(0 < self.reads < 1 << planes, "reads must be a mask of the program's planes")
-        require(
-            self.filters > 0 and self.filters & self.reads == self.filters,
-            "filters must be a mask of planes that are read",
-        )
+        require(0 < self.filters < 1 << planes, "filters must be a mask of the program's planes")
         require(self.context in (0, 1), "context must be 0 or 1")
 
     @property
@@ -99,24 +107,22 @@ def _brightness(dark: int, middle: int, light: int) -> Array:
 def settle(stage: Gain, tables: Tables, scales: Array, luma: int, chroma: int) -> Settings:
     """From the stage's scales and the noise levels of plane 0 and of the others, all logarithms."""
     values = iter(scales.tolist())
-    levels = {plane: chroma if plane else luma for plane in members(stage.reads)}
+    levels = {plane: chroma if plane else luma for plane in members(stage.reads | stage.filters)}
     top = max(levels[plane] for plane in members(stage.filters))
     weights = {}
-    for plane, level in levels.items():
+    for plane in members(stage.reads):
         # Noise that is left in one plane on purpose must not stop the filtering of the others.
-        relief = min(max(top - level - 2 * OCTAVE, 0), 3 * OCTAVE // 2)
+        relief = min(max(top - levels[plane] - 2 * OCTAVE, 0), 3 * OCTAVE // 2)
         weights[plane] = _exp2_int16(next(values) - top - relief + 13 * OCTAVE)
-    gains = {
-        plane: _gains(table, next(values), top - levels[plane])
-        for plane, table in zip(members(stage.filters), tables["gains"], strict=True)
-    }
+    gains = {}
+    for group, table in zip(stage.groups, tables["gains"], strict=True):
+        gains |= dict.fromkeys(group, _gains(table, next(values), top - levels[group[0]]))
     limit = next(values)
     limits = {plane: _exp2_int16(limit + levels[plane] + 7 * OCTAVE) for plane in gains}
     brightness = _brightness(next(values), next(values), next(values))
-    if not stage.context:
-        return Settings(weights, gains, limits, brightness, None, 0)
-    rate = min(exp2(next(values) + 6 * OCTAVE), FULL_RATE)
-    return Settings(weights, gains, limits, brightness, tables["context"].astype(np.int32), rate)
+    context = tables["context"].astype(np.int32) if stage.context else None
+    rate = min(exp2(next(values) + 6 * OCTAVE), FULL_RATE) if stage.updates_context else 0
+    return Settings(weights, gains, limits, brightness, context, rate)
 
 
 def _is_twin(values: Array) -> bool:
@@ -144,11 +150,16 @@ def _bin(values: Array, bits: int) -> Array:
 
 
 def _smooth(activity: Array, spread: int) -> Array:
-    """[1 2 1] along rows and then down columns, by averages that round up. Outside is zero."""
+    """Along rows and then down columns, by averages that round up. Outside is zero.
+
+    Pairs of neighbours join from the outside in: [1 2 1], [1 2 2 2 1] or [1 2 4 2 4 2 1].
+    """
     for _ in range(2):
-        padded = np.pad(activity, ((0, 0), (spread, spread)))
-        sides = _shift(padded[:, : -2 * spread] + padded[:, 2 * spread :], 1, 1)
-        activity = _shift(sides + activity, 1, 1).T
+        padded, width = np.pad(activity, ((0, 0), (spread, spread))), activity.shape[1]
+        for distance in range(spread, 0, -1):
+            before, after = (padded[:, spread + dx :][:, :width] for dx in (-distance, distance))
+            activity = _shift(_shift(before + after, 1, 1) + activity, 1, 1)
+        activity = activity.T
     return activity
 
 
@@ -170,7 +181,7 @@ def apply(stage: Gain, settings: Settings, planes: list[Array], context: Array) 
     centre = window(*stage.centre)
     differences = {
         plane: _wrap(np.sum([tap * planes[plane][at] for tap, at in taps], axis=0))
-        for plane in settings.weights
+        for plane in settings.weights | settings.gains
     }
     terms = [np.abs(_product(differences[plane], w)) for plane, w in settings.weights.items()]
     activity = np.minimum(np.sum(terms, axis=0), 255)
@@ -178,7 +189,7 @@ def apply(stage: Gain, settings: Settings, planes: list[Array], context: Array) 
     if settings.context is not None:
         factor = np.minimum(factor * settings.context[_bin(context[centre], 2)] >> 5, 255)
     activity = _smooth(np.minimum(_shift(activity * factor, 5), 255), stage.spread)
-    if settings.context is not None:
+    if stage.updates_context:
         blend = context[centre] * (FULL_RATE - settings.rate) + activity * settings.rate
         context[centre] = _shift(blend, 6, 32)
 

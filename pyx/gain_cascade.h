@@ -10,7 +10,7 @@
 
 #include "gain_cascade_loops.h"
 
-enum { PLANES = 4, MAX_SPREAD = 3, MAX_STAGES = 64 };
+enum { PLANES = 4, GROUPS = 3, MAX_SPREAD = 3, MAX_STAGES = 64 };
 
 typedef struct {
     int32_t dy, dx, order, spread, reads, filters, context;
@@ -18,7 +18,7 @@ typedef struct {
 
 /* Whole numbers in the units of rcm.model.gain.Settings, or the gradient with respect to them. */
 typedef struct {
-    float weights[PLANES], limit, rate, brightness[BINS], context[BINS], gains[PLANES][BINS];
+    float weights[PLANES], limit, rate, brightness[BINS], context[BINS], gains[GROUPS][BINS];
 } Settings;
 
 /* What the backward pass needs of a stage's forward pass. */
@@ -92,6 +92,15 @@ INLINE int centre_of(const Crop *crop, const Stage *stage) {
     return stage->order * stage->dy / 2 * crop->stride + stage->order * stage->dx / 2;
 }
 
+/* Whether this is the first, or the last, of the filtered planes that share a table of gains. */
+INLINE int opens_group(const Stage *stage, int plane) {
+    return stage->filters >> plane & 1 && !(plane == 2 && stage->filters & 2);
+}
+
+INLINE int closes_group(const Stage *stage, int plane) {
+    return stage->filters >> plane & 1 && !(plane == 1 && stage->filters & 4);
+}
+
 INLINE void mark_inside(const Crop *crop, const Stage *stage, int16_t *inside) {
     int across = stage->order * stage->dx, left = greater(-across, 0);
     size_t columns = (size_t)greater(crop->width - greater(across, -across), 0);
@@ -120,9 +129,11 @@ INLINE void stage_forward(Crop *crop, const Stage *stage, const Settings *settin
     mark_inside(crop, stage, tape->inside);
     memset(tape->sum, 0, 2 * (size_t)count);
     for (int p = 0; p < crop->planes; p++) {
+        if ((stage->reads | stage->filters) >> p & 1) {
+            differ(crop->plane[p], taps, tape->inside, tape->difference[p], count);
+        }
         if (stage->reads >> p & 1) {
-            sense(crop->plane[p], taps, tape->inside, (int16_t)settings->weights[p],
-                  tape->difference[p], tape->sum, count);
+            sense(tape->difference[p], (int16_t)settings->weights[p], tape->sum, count);
         }
     }
     to_bins(crop->plane[0] + centre, 10, tape->luma_bin, count);
@@ -130,17 +141,19 @@ INLINE void stage_forward(Crop *crop, const Stage *stage, const Settings *settin
         memcpy(tape->earlier, crop->context + centre, 2 * (size_t)count);
     }
     find_factor(crop, stage, settings, tape);
-    scale_q5(tape->sum, scratch[0], tape->inside, scratch[1], count);
-    average(scratch[1], stage->spread, scratch[0], count);
-    average(scratch[0], stage->spread * crop->stride, tape->smooth, count);
-    if (stage->context) {
+    scale_q5(tape->sum, scratch[0], tape->inside, stage->spread ? scratch[1] : tape->smooth, count);
+    average(scratch[1], stage->spread, 1, scratch[0], count);
+    average(scratch[0], stage->spread, crop->stride, tape->smooth, count);
+    if (stage->context && stage->spread) {
         remember(tape->smooth, tape->inside, (int16_t)settings->rate, crop->context + centre,
                  count);
     }
     to_bins(tape->smooth, 2, scratch[0], count);
     for (int p = 0; p < crop->planes; p++) {
+        if (opens_group(stage, p)) {
+            look_up(settings->gains[(p + 1) / 2], scratch[0], scratch[1], count);
+        }
         if (stage->filters >> p & 1) {
-            look_up(settings->gains[p], scratch[0], scratch[1], count);
             trade(tape->difference[p], scratch[1], (int16_t)settings->limit, taps, scratch[2],
                   crop->plane[p], count);
         }
@@ -152,7 +165,7 @@ INLINE void flux_backward(Crop *crop, const Stage *stage, const Settings *settin
                           const Tape *tape, Settings *gradient) {
     const int count = crop->count;
     int16_t **scratch = crop->scratch;
-    if (stage->context) {
+    if (stage->context && stage->spread) {
         gradient->rate = remember_backward(
             tape->smooth, tape->earlier, tape->inside, settings->rate,
             crop->context_gradient + centre_of(crop, stage), crop->spare[0], count);
@@ -161,16 +174,22 @@ INLINE void flux_backward(Crop *crop, const Stage *stage, const Settings *settin
     }
     to_bins(tape->smooth, 2, scratch[0], count);
     for (int p = 0; p < crop->planes; p++) {
+        if (opens_group(stage, p)) {
+            look_up(settings->gains[(p + 1) / 2], scratch[0], scratch[1], count);
+            look_up_slope(settings->gains[(p + 1) / 2], 1, tape->smooth, scratch[0], scratch[2],
+                          count);
+            memset(crop->spare[1], 0, 4 * (size_t)count);
+        }
         if (stage->filters >> p & 1) {
-            look_up(settings->gains[p], scratch[0], scratch[1], count);
-            look_up_slope(settings->gains[p], 1, tape->smooth, scratch[0], scratch[2], count);
             gradient->limit +=
                 trade_backward(crop->plane_gradient[p], taps_of(crop, stage), tape->difference[p],
                                tape->inside, scratch[1], scratch[2], settings->limit,
                                crop->difference_gradient[p], crop->spare[0], crop->spare[1], count);
-            add_by_bin(crop->spare[1], scratch[0], gradient->gains[p], count);
-        } else {
+        } else if (stage->reads >> p & 1) {
             memset(crop->difference_gradient[p], 0, 4 * (size_t)count);
+        }
+        if (closes_group(stage, p)) {
+            add_by_bin(crop->spare[1], scratch[0], gradient->gains[(p + 1) / 2], count);
         }
     }
 }
@@ -181,8 +200,8 @@ INLINE void activity_backward(Crop *crop, const Stage *stage, const Settings *se
     const int count = crop->count;
     int16_t **scratch = crop->scratch;
     float **spare = crop->spare;
-    average_backward(spare[0], stage->spread, spare[1], count);
-    average_backward(spare[1], stage->spread * crop->stride, spare[0], count);
+    average_backward(spare[0], stage->spread, 1, spare[1], count);
+    average_backward(spare[1], stage->spread, crop->stride, spare[0], count);
     find_factor(crop, stage, settings, tape);
     scale_q5_backward(tape->sum, scratch[0], tape->inside, spare[0], spare[1], count);
     if (stage->context) {
@@ -214,8 +233,11 @@ CLONED static void backward(Crop *crop, const Stage *stages, const Settings *set
             if (stages[s].reads >> p & 1) {
                 gradients[s].weights[p] = sense_backward(
                     crop->spare[0], tape->sum, tape->difference[p], settings[s].weights[p],
-                    taps_of(crop, &stages[s]), crop->difference_gradient[p],
-                    crop->plane_gradient[p], crop->count);
+                    crop->difference_gradient[p], crop->count);
+            }
+            if ((stages[s].reads | stages[s].filters) >> p & 1) {
+                differ_backward(crop->difference_gradient[p], taps_of(crop, &stages[s]),
+                                crop->plane_gradient[p], crop->count);
             }
         }
     }

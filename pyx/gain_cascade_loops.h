@@ -112,32 +112,38 @@ INLINE void add_by_bin(const float *values, const int16_t *bins, float *sums, in
     }
 }
 
-INLINE void sense(const int16_t *plane, Taps taps, const int16_t *inside, int16_t weight,
-                  int16_t *difference, int16_t *sum, int count) {
+INLINE void differ(const int16_t *plane, Taps taps, const int16_t *inside, int16_t *difference,
+                   int count) {
     const int16_t *second = plane + taps.step, *third = second + taps.step * taps.third;
     EACH(i, count) {
-        int16_t d =
-            (int16_t)(taps.first * plane[i] + taps.second * second[i] + taps.third * third[i]);
-        difference[i] = d &= inside[i];
-        int16_t term = q15(d, weight);
+        difference[i] = inside[i] & (int16_t)(taps.first * plane[i] + taps.second * second[i] +
+                                              taps.third * third[i]);
+    }
+}
+
+INLINE void differ_backward(const float *gradient, Taps taps, float *plane_gradient, int count) {
+    const float *second = gradient - taps.step, *third = second - taps.step * taps.third;
+    EACH(i, count) {
+        plane_gradient[i] +=
+            taps.first * gradient[i] + taps.second * second[i] + taps.third * third[i];
+    }
+}
+
+INLINE void sense(const int16_t *difference, int16_t weight, int16_t *sum, int count) {
+    EACH(i, count) {
+        int16_t term = q15(difference[i], weight);
         term = at_most(at_least(term, (int16_t)-term), 255);
         sum[i] = at_most((int16_t)(sum[i] + term), 255);
     }
 }
 
 INLINE float sense_backward(const float *sum_gradient, const int16_t *sum,
-                            const int16_t *difference, float weight, Taps taps, float *gradient,
-                            float *plane_gradient, int count) {
-    const float *second = gradient - taps.step, *third = second - taps.step * taps.third;
+                            const int16_t *difference, float weight, float *gradient, int count) {
     float weight_gradient = 0;
     EACH(i, count) {
         float d = difference[i], passed = sum_gradient[i] * (int16_t)(sum[i] < 255);
         weight_gradient += passed * fabsf(d);
         gradient[i] += passed * clamp(d, -1, 1) * (weight / 32768);
-    }
-    EACH(i, count) {
-        plane_gradient[i] +=
-            taps.first * gradient[i] + taps.second * second[i] + taps.third * third[i];
     }
     return weight_gradient / 32768;
 }
@@ -160,19 +166,30 @@ INLINE void scale_q5_backward(const int16_t *values, const int16_t *factors, con
     }
 }
 
-INLINE void average(const int16_t *signed_values, int step, int16_t *out, int count) {
-    const uint16_t *values = (const uint16_t *)signed_values;
-    const uint16_t *before = values - step, *after = values + step;
+/* Averages `inner` with the pair of values `step` to either side. `out` may be `inner`. */
+INLINE void join_pair(const int16_t *values, int step, const int16_t *inner, int16_t *out,
+                      int count) {
+    const uint16_t *before = (const uint16_t *)values - step, *after = before + 2 * step;
     EACH(i, count) {
         uint16_t sides = (uint16_t)((before[i] + after[i] + 1) >> 1);
-        out[i] = (int16_t)((sides + values[i] + 1) >> 1);
+        out[i] = (int16_t)((sides + (uint16_t)inner[i] + 1) >> 1);
     }
 }
 
-INLINE void average_backward(const float *values, int step, float *out, int count) {
-    const float *before = values - step, *after = values + step;
-    EACH(i, count) {
-        out[i] = (before[i] + after[i]) / 4 + values[i] / 2;
+INLINE void average(const int16_t *values, int spread, int step, int16_t *out, int count) {
+    for (int distance = spread; distance; distance--) {
+        join_pair(values, distance * step, distance == spread ? values : out, out, count);
+    }
+}
+
+/* The weights are symmetric, so the way back is the same average. */
+INLINE void average_backward(const float *values, int spread, int step, float *out, int count) {
+    for (int distance = spread; distance; distance--) {
+        const float *before = values - distance * step, *after = values + distance * step;
+        const float *inner = distance == spread ? values : out;
+        EACH(i, count) {
+            out[i] = (before[i] + after[i]) / 4 + inner[i] / 2;
+        }
     }
 }
 
@@ -220,7 +237,7 @@ INLINE float trade_backward(const float *plane_gradient, Taps taps, const int16_
         float flux = a * plane_gradient[i] + b * second[i] + c * third[i];
         float d = difference[i], limited = clamp(d, -limit, limit);
         float passed = flux * (int16_t)(gains[i] & inside[i]), beyond = clamp(d - limited, -1, 1);
-        gain_gradient[i] = flux * limited;
+        gain_gradient[i] += flux * limited;
         activity_gradient[i] += flux * limited * slopes[i] / 4;
         difference_gradient[i] = passed - passed * fabsf(beyond);
         limit_gradient += passed * beyond;

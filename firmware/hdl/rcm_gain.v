@@ -13,7 +13,7 @@ module rcm_gain #(
     parameter integer DX = 0,
     parameter integer ORDER = 1,
     parameter integer SPREAD = 1,
-    parameter [0:0] CONTEXT = 0,  // reads and updates the context
+    parameter [0:0] CONTEXT = 0,  // reads the context, and updates it unless SPREAD is 0
     parameter [0:0] RELAYS = 0  // stages on both sides of this one use the context
 ) (
     input wire clk,
@@ -75,20 +75,27 @@ module rcm_gain #(
 
   // Where the frame's edges are.
 
-  wire has_difference, has_left, has_right, has_above, has_below;
-  wire [1:0] early_sides, centre_ends;
+  function [191:0] three_steps(input integer dy, input integer dx);
+    three_steps = {32'sd3 * dy, 32'sd3 * dx, dy + dy, dx + dx, dy, dx};
+  endfunction
+
+  wire has_difference;
+  wire [2:0] has_left, has_right, has_above, has_below;
+  wire [5:0] early_sides;
+  wire [1:0] centre_ends;
   wire late_is_first, late_is_last, is_first, is_centre, is_last;
   rcm_bounds #(
-      .X_BITS(X_BITS), .COUNT(3), .OFFSETS({LAST_Y, LAST_X, 32'sd0, -SPREAD, 32'sd0, SPREAD})
+      .X_BITS(X_BITS), .COUNT(7),
+      .OFFSETS({LAST_Y, LAST_X, three_steps(0, -1), three_steps(0, 1)})
   ) early_bounds (
       .clk(clk), .step(step), .clear(clear), .last_column(last_column), .last_row(last_row),
       .valid(early_valid), .exists({has_difference, early_sides}));
-  rcm_delay #(.BITS(2), .STEPS(ALONG - EARLY)) sides (
+  rcm_delay #(.BITS(6), .STEPS(ALONG - EARLY)) sides (
       .clk(clk), .step(step), .clear(clear), .in(early_sides), .out({has_left, has_right}));
   rcm_bounds #(
-      .X_BITS(X_BITS), .COUNT(6),
-      .OFFSETS({-SPREAD,           32'sd0,
-                SPREAD,            32'sd0,
+      .X_BITS(X_BITS), .COUNT(10),
+      .OFFSETS({three_steps(-1, 0),
+                three_steps(1, 0),
                 LAST_Y,            LAST_X,
                 -CENTRE_Y,         -CENTRE_X,
                 LAST_Y - CENTRE_Y, LAST_X - CENTRE_X,
@@ -109,10 +116,10 @@ module rcm_gain #(
       .clk(clk), .step(step), .write(write), .weight(weight), .exists(has_difference),
       .first(early_first), .centre(early_centre), .last(early_last), .earlier(earlier),
       .activity(activity));
-  rcm_smooth #(.MAX_WIDTH(MAX_WIDTH), .DY(32'sd0), .DX(SPREAD)) smooth_line (
+  rcm_smooth #(.MAX_WIDTH(MAX_WIDTH), .SPREAD(SPREAD), .DY(0), .DX(1)) smooth_line (
       .clk(clk), .step(step), .clear(clear), .cursor(cursor), .in(activity),
       .has_behind(has_left), .has_ahead(has_right), .out(along));
-  rcm_smooth #(.MAX_WIDTH(MAX_WIDTH), .DY(SPREAD), .DX(32'sd0)) smooth_column (
+  rcm_smooth #(.MAX_WIDTH(MAX_WIDTH), .SPREAD(SPREAD), .DY(1), .DX(0)) smooth_column (
       .clk(clk), .step(step), .clear(clear), .cursor(cursor), .in(along),
       .has_behind(has_above), .has_ahead(has_below), .out(smoothed));
   rcm_flux #(.TABLES(TABLES), .STAGE(STAGE), .ORDER(ORDER)) trade (
@@ -146,7 +153,7 @@ module rcm_gain #(
   // The context plane keeps pace with the pixels.
 
   generate
-    if (CONTEXT) begin : updated
+    if (CONTEXT && SPREAD > 0) begin : updated
       wire [7:0] kept, found;
       rcm_taps #(
           .MAX_WIDTH(MAX_WIDTH), .BITS(8), .COUNT(2),
@@ -162,6 +169,14 @@ module rcm_gain #(
       rcm_blend blend (
           .clk(clk), .step(step), .rate(rate), .earlier(kept), .activity(found),
           .updates_1(is_centre), .blended(out_context));
+    end else if (CONTEXT) begin : consulted
+      rcm_taps #(
+          .MAX_WIDTH(MAX_WIDTH), .BITS(8), .COUNT(2),
+          .LAGS({EARLY_ROW - CENTRE_Y, EARLY - CENTRE_X, LATE_ROW, GATHER + 32'sd1})
+      ) contexts (
+          .clk(clk), .step(step), .clear(clear), .cursor(cursor), .in(in_context),
+          .taps({earlier, out_context}));
+      wire unused = &rate;
     end else if (RELAYS) begin : relayed
       rcm_taps #(.MAX_WIDTH(MAX_WIDTH), .BITS(8), .LAGS({LATE_ROW, GATHER + 32'sd1})) contexts (
           .clk(clk), .step(step), .clear(clear), .cursor(cursor), .in(in_context),

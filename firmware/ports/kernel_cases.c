@@ -1,20 +1,10 @@
 /* For each kernel: valid arguments, made at random, and its call. */
 #include "kernel_cases.h"
 
-#define ROW(n) bench_row(at, n)
 #define CALL(kernel, ...)                                                                          \
     static void call_##kernel(const rcm_kernels *kernels, const bench *at) {                       \
         kernels->kernel(__VA_ARGS__);                                                              \
     }
-#define CASE(kernel, detail, rows, prepare, variant)                                               \
-    {#kernel detail, offsetof(rcm_kernels, kernel), rows, prepare, call_##kernel, variant}
-
-#if RCM_WITH_TRIPLE || RCM_WITH_GAIN
-static int pick(bench *at, int usual, int low, int high) {
-    return at->trial ? bench_random(at, low, high) : usual;
-}
-#endif
-
 #if RCM_WITH_RGB
 CALL(split3, ROW(0), ROW(1), ROW(2), ROW(3), at->count)
 CALL(merge3, ROW(0), ROW(1), ROW(2), ROW(3), at->count)
@@ -107,11 +97,7 @@ CALL(plane_filter, ROW(0), &at->window, at->count, &at->lookup)
 #endif
 
 #if RCM_WITH_GAIN
-static int16_t pick_scale(bench *at, int usual) {
-    return (int16_t)(pick(at, usual, 0, INT16_MAX) >> pick(at, 0, 0, 8));
-}
-
-static void prepare_activity(bench *at, int rich) {
+void prepare_activity(bench *at, int rich) {
     rcm_activity *from = &at->activity;
     const int left = pick(at, 0, 0, 3);
     for (int plane = 0; plane < 4; plane++) {
@@ -133,9 +119,19 @@ static void prepare_activity(bench *at, int rich) {
 }
 
 static void prepare_smoothing(bench *at, int context) {
-    at->smoothing = (rcm_smoothing){ROW(1), ROW(2), ROW(3), context ? ROW(4) : NULL, 0, 0};
-    at->smoothing.spread = pick(at, 1, 1, 3);
-    at->smoothing.rate = pick(at, 20, 0, RCM_FULL_RATE);
+    const int spread = pick(at, 1 + 2 * context, context, RCM_MAX_SPREAD);
+    at->smoothing = (rcm_smoothing){
+        ROW(1), context ? ROW(2) : NULL, spread, pick(at, 20, 0, RCM_FULL_RATE), {0}};
+    for (int n = 0; n < 2 * spread; n++) {
+        at->smoothing.rows[n] = ROW(3 + n);
+    }
+}
+
+void bench_gains(bench *at, rcm_plane_gains *gains) {
+    gains->limit = pick_scale(at, 500);
+    for (int bin = 0; bin < RCM_GAIN_BINS; bin++) {
+        gains->gains[bin] = (int16_t)bench_random(at, -INT16_MAX, INT16_MAX);
+    }
 }
 
 static void prepare_exchange(bench *at, int across) {
@@ -145,10 +141,7 @@ static void prepare_exchange(bench *at, int across) {
     for (int x = 0; x < at->count + (int)RCM_VECTOR; x++) {
         bins[x] = (uint8_t)bench_random(at, 0, RCM_NO_BIN);
     }
-    at->gains.limit = pick_scale(at, 500);
-    for (int bin = 0; bin < RCM_GAIN_BINS; bin++) {
-        at->gains.gains[bin] = (int16_t)bench_random(at, -INT16_MAX, INT16_MAX);
-    }
+    bench_gains(at, at->gains);
     below = across ? row : below;
     older = across ? flux : older;
     at->exchange = (rcm_exchange){row,
@@ -156,7 +149,7 @@ static void prepare_exchange(bench *at, int across) {
                                   bins,
                                   flux,
                                   {older - dx, older - order * dx},
-                                  &at->gains,
+                                  at->gains,
                                   order,
                                   across};
     if (!across && (!dx || at->trial % 2)) {
@@ -164,7 +157,7 @@ static void prepare_exchange(bench *at, int across) {
     }
 }
 
-static void prepare_tone(bench *at, int variant) {
+void prepare_tone(bench *at, int variant) {
     for (int end = 0; end < 2; end++) {
         const int reach = rcm_max(pick_scale(at, 12000) / 4, 1);
         int16_t shift = 0;
@@ -228,8 +221,8 @@ const kernel_case kernel_cases[] = {
     CASE(narrow, "", "ab", NULL, 0),
     CASE(gain_activity, ", gray", "1222221", prepare_activity, 0),
     CASE(gain_activity, ", colour, context", "1222221", prepare_activity, 1),
-    CASE(gain_smooth, "", "11111", prepare_smoothing, 0),
-    CASE(gain_smooth, ", context", "11111", prepare_smoothing, 1),
+    CASE(gain_smooth, "", "111111111", prepare_smoothing, 0),
+    CASE(gain_smooth, ", wide, context", "111111111", prepare_smoothing, 1),
     CASE(gain_exchange, ", down", "22221", prepare_exchange, 0),
     CASE(gain_exchange, ", across", "22221", prepare_exchange, 1),
     CASE(tone, "", "2", prepare_tone, 3000),
@@ -241,5 +234,13 @@ const kernel_case kernel_cases[] = {
 #if RCM_WITH_RGB && RCM_WITH_GAIN
     CASE(to_opponent16, "", "222", keep_bits, 14),
     CASE(from_opponent16, "", "222", NULL, 0),
+#endif
+#if FUSED_CASES
+    CASE(read_rgb, ", bytes", "c111", prepare_rgb, 0),
+    CASE(read_rgb, ", words", "c222", prepare_rgb, 1),
+    CASE(write_rgb, ", bytes", "c111", prepare_rgb, 0),
+    CASE(write_rgb, ", words", "c222", prepare_rgb, 1),
+    CASE(gain_row, ", down", "11222222222", prepare_gain_row, 0),
+    CASE(gain_row, ", across", "11222", prepare_gain_row, 1),
 #endif
     {NULL, 0, NULL, NULL, NULL, 0}};

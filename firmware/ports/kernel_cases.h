@@ -4,7 +4,7 @@
 
 #include "../src/stages/lookup.h"
 
-enum { BENCH_WIDTH = 640, BENCH_ROWS = 7, BENCH_MARGIN = 128 };
+enum { BENCH_WIDTH = 640, BENCH_ROWS = RCM_AVX2 ? 12 : 9, BENCH_MARGIN = 128 };
 enum { BENCH_STRIDE = 4 * BENCH_WIDTH + 2 * BENCH_MARGIN, BENCH_TABLE_BYTES = 4608 };
 
 /* One call's memory and arguments. The same seed always gives the same. */
@@ -20,7 +20,9 @@ typedef struct {
     rcm_activity activity;
     rcm_smoothing smoothing;
     rcm_exchange exchange;
-    rcm_plane_gains gains;
+    rcm_plane_gains gains[2];
+    rcm_gain_row whole;
+    rcm_rgb_rows rgb;
     rcm_toe toes[2];
     int16_t weights[4];
 } bench;
@@ -47,5 +49,28 @@ static inline int bench_random(bench *at, int low, int high) {
     at->random = at->random * 1664525u + 1013904223u;
     return low + (int)((at->random >> 8) % (uint32_t)(high - low + 1));
 }
+
+static inline int pick(bench *at, int usual, int low, int high) {
+    return at->trial ? bench_random(at, low, high) : usual;
+}
+
+static inline int16_t pick_scale(bench *at, int usual) {
+    return (int16_t)(pick(at, usual, 0, INT16_MAX) >> pick(at, 0, 0, 8));
+}
+
+#define ROW(n) bench_row(at, n)
+#define CASE(kernel, detail, rows, prepare, variant)                                               \
+    {#kernel detail, offsetof(rcm_kernels, kernel), rows, prepare, call_##kernel, variant}
+
+void bench_gains(bench *at, rcm_plane_gains *gains);
+void prepare_activity(bench *at, int rich);
+void prepare_tone(bench *at, int variant);
+
+#define FUSED_CASES (RCM_AVX2 && RCM_WITH_RGB && RCM_WITH_GAIN && RCM_WITH_TRIPLE)
+void prepare_rgb(bench *at, int wide);
+void prepare_gain_row(bench *at, int across);
+void call_read_rgb(const rcm_kernels *kernels, const bench *at);
+void call_write_rgb(const rcm_kernels *kernels, const bench *at);
+void call_gain_row(const rcm_kernels *kernels, const bench *at);
 
 #endif

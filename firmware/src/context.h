@@ -50,6 +50,9 @@ static inline int rcm_row_shift(int format, int pipe) {
 void rcm_unpack_line(const rcm_context *context, const uint8_t *const line[3], int y, bool raw);
 void rcm_pack_line(const rcm_context *context, uint8_t *const line[3], int y, bool raw);
 
+/* Once the pipes have started: hands their colour conversions to the line kernels, if it can. */
+void rcm_fuse_rgb(const rcm_context *context);
+
 bool rcm_frame_fits(const rcm_context *context, const rcm_frame *frame);
 void *rcm_frame_line(const rcm_context *context, const rcm_frame *frame, int plane, int y);
 

@@ -10,7 +10,9 @@ enum {
     RCM_GAIN_BINS = 16,
     RCM_NO_BIN = RCM_GAIN_BINS, /* for a column whose difference would leave the frame */
     RCM_UNIT_FACTOR = 32,
-    RCM_FULL_RATE = 64
+    RCM_FULL_RATE = 64,
+    RCM_MAX_SPREAD = 3,
+    RCM_WHOLE_ROW_REACH = 8 /* the longest difference along a row that gain_row takes */
 };
 
 /* One row of activity, before smoothing. */
@@ -28,10 +30,11 @@ typedef struct {
 /* Smoothing, from a new row of activity to the bins of the row `spread` above it. */
 typedef struct {
     const uint8_t *activity; /* with `spread` zeros on each side */
-    uint8_t *oldest;         /* smoothed along the row, 2 * spread above; takes the new row */
-    const uint8_t *middle;
-    uint8_t *context; /* null if the stage has none */
+    uint8_t *context;        /* null unless the stage updates it */
     int spread, rate;
+    /* The 2 * spread rows above, smoothed along themselves, from the top. The first is replaced
+     * by the new row. */
+    uint8_t *rows[2 * RCM_MAX_SPREAD];
 } rcm_smoothing;
 
 typedef struct {
@@ -52,6 +55,16 @@ typedef struct {
     int order;
     bool across;
 } rcm_exchange;
+
+/* A row of a stage that filters plane 0 alone, or planes 0 to 2. */
+typedef struct {
+    const rcm_exchange *exchange; /* of plane 0; the gains of the others follow its own */
+    /* If given, the bins come from it, unsmoothed. It reads plane 0, or all planes filtered. */
+    const rcm_activity *activity;
+    ptrdiff_t plane_step, flux_step; /* from one plane's rows to the next's, in samples */
+    int planes;
+    int left, width; /* of the differences inside the frame */
+} rcm_gain_row;
 
 /* One end of the tone curve: a parabola that begins at `start` and runs `reach` outward. */
 typedef struct {

@@ -7,17 +7,22 @@
 
 static int has_avx2(void) {
     unsigned a, b, c, d;
-    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE) || !(c & bit_AVX)) {
+    __cpuid(1, a, b, c, d);
+    if (!(c & bit_OSXSAVE) || !(c & bit_AVX)) {
         return 0;
     }
     __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
     const int system_saves_ymm = (a & 6) == 6;
-    return system_saves_ymm && __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
+    __cpuid_count(7, 0, a, b, c, d); /* XSAVE has leaf 13, so this one exists */
+    return system_saves_ymm && (b & bit_AVX2);
 }
 #endif
 
 void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
     kernels->isa = "scalar";
+#if RCM_AVX2
+    kernels->read_rgb = NULL, kernels->write_rgb = NULL, kernels->gain_row = NULL;
+#endif
     rcm_pixel_kernels(kernels);
     rcm_means_kernels(kernels);
 #if RCM_WITH_GAIN
@@ -30,9 +35,13 @@ void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
     if (has_avx2()) {
         kernels->isa = "avx2";
         rcm_avx2_pixel_kernels(kernels);
+#if RCM_WITH_RGB
+        rcm_avx2_rgb_kernels(kernels);
+#endif
         rcm_avx2_means_kernels(kernels);
 #if RCM_WITH_GAIN
         rcm_avx2_gain_kernels(kernels);
+        rcm_avx2_gain_row_kernel(kernels);
 #endif
     }
 #elif RCM_NEON || RCM_HELIUM

@@ -46,6 +46,13 @@ typedef struct {
     int16_t radius, slope_factor, mean_factor;
 } rcm_window;
 
+/* The opponent rows that a line of 8-bit RGB becomes, or is made from. */
+typedef struct {
+    void *planes[3];
+    const rcm_toe *toes; /* of a tone stage to apply on the way out; may be null */
+    bool wide, swapped;  /* the line is BGR */
+} rcm_rgb_rows;
+
 typedef struct {
     const char *isa;
 #if RCM_WITH_RGB /* line kernels */
@@ -89,6 +96,11 @@ typedef struct {
     void (*to_opponent16)(int16_t *red, int16_t *green, int16_t *blue, int count);
     void (*from_opponent16)(int16_t *luma, int16_t *u, int16_t *v, int count);
 #endif
+#if RCM_AVX2 /* Each does the work of several kernels above in one pass. Null in plain C. */
+    void (*read_rgb)(const rcm_rgb_rows *rows, const uint8_t *line, int count);
+    void (*write_rgb)(uint8_t *line, const rcm_rgb_rows *rows, int count);
+    void (*gain_row)(const rcm_gain_row *row, int count);
+#endif
 } rcm_kernels;
 
 /* The plain C kernels, or the fastest that this processor runs. */
@@ -98,6 +110,8 @@ void rcm_pixel_kernels(rcm_kernels *kernels);
 void rcm_means_kernels(rcm_kernels *kernels);
 void rcm_gain_kernels(rcm_kernels *kernels);
 void rcm_avx2_gain_kernels(rcm_kernels *kernels);
+void rcm_avx2_gain_row_kernel(rcm_kernels *kernels);
+void rcm_avx2_rgb_kernels(rcm_kernels *kernels);
 void rcm_avx2_pixel_kernels(rcm_kernels *kernels);
 void rcm_avx2_means_kernels(rcm_kernels *kernels);
 

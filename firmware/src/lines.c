@@ -103,9 +103,39 @@ static void pack_deep(const rcm_context *context, uint8_t *line, int y, bool raw
 }
 #endif
 
+#if RCM_AVX2 && RCM_WITH_RGB
+void rcm_fuse_rgb(const rcm_context *context) {
+    rcm_pipe *pipe = context->pipes;
+    const int finals = pipe->program[RCM_PROGRAM_STAGE_COUNT] - pipe->opponent_steps;
+    pipe->fused_in = context->kernels.read_rgb && !pipe->bypass && context->bits == 8 &&
+                     (context->format == RCM_RGB || context->format == RCM_BGR);
+    pipe->fused_out = pipe->fused_in && finals <= pipe->wide; /* a wide one is a tone stage */
+    pipe->fused_toes = NULL;
+    if (pipe->fused_out && finals && pipe->steps[pipe->opponent_steps].active) {
+        pipe->fused_toes = pipe->steps[pipe->opponent_steps].state;
+        pipe->steps[pipe->opponent_steps].active = false;
+    }
+}
+
+static rcm_rgb_rows rgb_rows(const rcm_context *context, int y) {
+    const rcm_pipe *pipe = context->pipes;
+    return (rcm_rgb_rows){{rcm_row(pipe, 0, y), rcm_row(pipe, 1, y), rcm_row(pipe, 2, y)},
+                          pipe->fused_toes,
+                          pipe->wide,
+                          context->format == RCM_BGR};
+}
+#endif
+
 #if RCM_WITH_RGB
 static void unpack_rgb(const rcm_context *context, const uint8_t *line, int y) {
     const rcm_pipe *pipe = context->pipes;
+#if RCM_AVX2
+    if (pipe->fused_in) {
+        const rcm_rgb_rows rows = rgb_rows(context, y);
+        context->kernels.read_rgb(&rows, line, pipe->width);
+        return;
+    }
+#endif
     uint8_t *red = staged(pipe, 0, y), *green = staged(pipe, 1, y), *blue = staged(pipe, 2, y);
     const int width = pipe->width, high = context->format == RCM_RGB565;
     if (context->format <= RCM_BGR) {
@@ -130,6 +160,13 @@ static int to_field(int byte, int largest) {
 
 static void pack_rgb(const rcm_context *context, uint8_t *line, int y) {
     const rcm_pipe *pipe = context->pipes;
+#if RCM_AVX2
+    if (pipe->fused_out) {
+        const rcm_rgb_rows rows = rgb_rows(context, y);
+        context->kernels.write_rgb(line, &rows, pipe->width);
+        return;
+    }
+#endif
     const uint8_t *red = store_bytes(pipe, 0, y, staged(pipe, 0, y));
     const uint8_t *green = store_bytes(pipe, 1, y, staged(pipe, 1, y));
     const uint8_t *blue = store_bytes(pipe, 2, y, staged(pipe, 2, y));

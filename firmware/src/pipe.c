@@ -15,6 +15,11 @@ static bool has_row(const rcm_pipe *pipe, int y) {
 
 static void convert_colours(const rcm_pipe *pipe, int y, bool forward) {
     (void)pipe, (void)y, (void)forward;
+#if RCM_AVX2
+    if (forward ? pipe->fused_in : pipe->fused_out) {
+        return;
+    }
+#endif
 #if RCM_WITH_BAYER
     if (pipe->bayer) {
         (forward ? rcm_bayer_stabilise : rcm_bayer_restore)(pipe, y);

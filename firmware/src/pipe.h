@@ -27,6 +27,10 @@ typedef struct {
     bool rgb;    /* the planes enter and leave as R, G and B */
     bool chroma; /* the planes are a luma guide, Cb and Cr */
     bool bypass; /* for this frame */
+#if RCM_AVX2
+    bool fused_in, fused_out; /* in this frame, read_rgb and write_rgb convert the colours */
+    const rcm_toe *fused_toes;
+#endif
     const uint8_t *image, *program;
     const rcm_kernels *kernels;
     rcm_step *steps;

@@ -31,6 +31,9 @@ int rcm_start(rcm_context *context, const rcm_controls *controls) {
     for (int n = 0; n < rcm_pipe_count(context); n++) {
         rcm_pipe_start(&context->pipes[n], &steering[n]);
     }
+#if RCM_AVX2 && RCM_WITH_RGB
+    rcm_fuse_rgb(context);
+#endif
 #if RCM_WITH_MEASURE
     rcm_reset_statistics(context);
 #endif

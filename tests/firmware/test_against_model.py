@@ -9,10 +9,11 @@ import rcm
 from rcm.engine import FORMATS, PRESETS, LoadedTables, load_tables
 from rcm.engine.bands import BandedFilter
 from rcm.model.frame import Flag, Model
+from rcm.model.gain import Gain
 from rcm.model.steering import Controls, Source
 from rcm.native import firmware
 from support import noisy_photograph
-from support.random_tables import random_controls, random_frame, random_table_set
+from support.random_tables import colour_table_set, random_controls, random_frame, random_table_set
 
 
 def assert_engines_agree(tables, form, width, frame, flags, controls, threads=1):
@@ -53,6 +54,22 @@ def test_random_tables_formats_and_controls(seed, wide):
         frame, controls = random_frame(rng, form, width, height), random_controls(rng, form)
         threads = int(rng.integers(1, 4))
         assert_engines_agree(tables, form, width, frame, random_flags(rng, form), controls, threads)
+
+
+@pytest.mark.parametrize("masks", [(1, 1), (1, 7), (7, 7), (7, 1), (6, 6)], ids=str)
+@pytest.mark.parametrize("spread", range(4))
+def test_every_shape_of_gain_stage(spread, masks):
+    rng, form = np.random.default_rng(spread), FORMATS["BGR24"]
+    offsets = [(0, 1), (0, 4), (0, 8), (0, 9), (1, 0), (1, -2), (1, -16), (2, 3), (3, -1)]
+    stages = [
+        Gain(*offset, order, spread, *masks, int(rng.integers(2)))
+        for offset in offsets
+        for order in (1, 2)
+    ]
+    tables = LoadedTables(colour_table_set(rng, [Gain(0, 1, 1, 1, 7, 7, 1), *stages]))
+    for width in (64, 101):
+        frame = random_frame(rng, form, width, 12)
+        assert_engines_agree(tables, form, width, frame, Flag(0), Controls(sigma=40 * 256))
 
 
 @pytest.mark.parametrize("name", ["GREY", "RGB24"])

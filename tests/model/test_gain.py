@@ -42,8 +42,31 @@ def test_activity_chooses_the_gain():
     assert run(ACROSS, settings, [[[0, 1024]]]).tolist() == [[[0, 1024]]]
 
 
+@pytest.mark.parametrize(
+    ("spread", "weights"), [(1, [1, 2, 1]), (2, [1, 2, 2, 2, 1]), (3, [1, 2, 4, 2, 4, 2, 1])]
+)
+def test_the_context_gets_the_smoothed_activity(spread, weights):
+    stage, plane, context = (
+        Gain(0, 1, 1, spread, 1, 1, 1),
+        np.zeros((9, 10), int),
+        np.zeros((9, 10), int),
+    )
+    plane[:, 5:] = 128 * 64
+    gain.apply(stage, settle(stage), [plane], context)
+    assert np.trim_zeros(context[4]).tolist() == [128 * each // sum(weights) for each in weights]
+
+
+def test_a_stage_of_no_spread_reads_the_context_and_leaves_it():
+    stage = Gain(0, 1, 1, 0, 1, 1, 1)
+    settings = settle(stage, np.where(np.arange(16) == 8, 192, 128))
+    settings.context[5] = 64
+    planes, context = [np.array([[0, 1024], [0, 1024]])], np.array([[0, 0], [20, 0]])
+    gain.apply(stage, settings, planes, context)
+    assert planes[0].tolist() == [[0, 1024], [256, 768]] and context.tolist() == [[0, 0], [20, 0]]
+
+
 @pytest.mark.parametrize("shape", [(1, 1), (2, 9), (9, 2), (21, 17)])
-@pytest.mark.parametrize("stage", [Gain(2, -1, 2, 3, 7, 5, 1), Gain(1, 0, 1, 1, 6, 2, 0)])
+@pytest.mark.parametrize("stage", [Gain(2, -1, 2, 3, 7, 5, 1), Gain(1, 0, 1, 0, 1, 6, 0)])
 def test_each_planes_sum_is_conserved(stage, shape):
     rng = np.random.default_rng(1)
     planes = rng.integers(4000, 8000, (3, *shape))
@@ -69,7 +92,7 @@ def test_a_plane_of_half_the_strength_keeps_its_own_thresholds():
 @pytest.mark.parametrize(
     "fields",
     [(0, 0, 1, 1, 1, 1, 0), (0, 1, 3, 1, 1, 1, 0), (0, 1, 1, 4, 1, 1, 0), (0, 1, 1, 1, 8, 8, 0),
-     (0, 1, 1, 1, 1, 2, 0), (0, 1, 1, 1, 1, 1, 2)],
+     (0, 1, 1, 1, 1, 0, 0), (0, 1, 1, 1, 1, 1, 2)],
 )  # fmt: skip
 def test_impossible_stages_are_refused(fields):
     with pytest.raises(RcmError):

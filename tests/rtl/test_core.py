@@ -16,7 +16,14 @@ from support.gray_tables import gain, gray_tables, triple
 
 SIGMA = Settings(sigma=20)
 TRIPLES = [triple(1, -2, bins=9, centre_bits=2), triple(0, 3, bins=16), triple(2, 1, bins=2)]
-GAINS = [gain(1, -1, 2, 1, 1), gain(0, 1, 1, 3), gain(2, -3, 1, 2, 1), gain(0, 2, 2, 1, 1), Tone()]
+GAINS = [
+    gain(1, -1, 2, 1, 1),
+    gain(0, 1, 1, 3),
+    gain(2, -3, 1, 2, 1),
+    gain(1, -2, 1, 0, 1),
+    gain(0, 2, 2, 1, 1),
+    Tone(),
+]
 
 
 @pytest.fixture(autouse=True)

@@ -21,7 +21,16 @@ SOURCES = sorted(map(str, HDL_FOLDER.glob("*.v")))
 PROGRAMS = {
     "triples": ([triple(1, -2, 33, 3), triple(0, 16, 1), triple(16, 16, 256)], 8),
     "flat": ([gain(0, 1)], 8),
-    "contexts": ([gain(1, -1, 2, 1, 1), gain(0, 1, 1, 3), gain(16, 16, 2, 2, 1), Tone()], 12),
+    "contexts": (
+        [
+            gain(1, -1, 2, 1, 1),
+            gain(0, 1, 1, 3),
+            gain(1, 0, 1, 0, 1),
+            gain(16, 16, 2, 2, 1),
+            Tone(),
+        ],
+        12,
+    ),
     "tone": ([Tone()], 14),
 }
 

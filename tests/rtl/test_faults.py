@@ -51,7 +51,7 @@ FAULTS = {
         r"^stage 1 \(gain\), frame 0 \(9x7\), row 1, column \d: the core gives \d+, the model \d+$",
     ),
     "reads past the edge": (
-        ("rcm_smooth.v", "has_behind ? behind : 8'd0", "behind", stalled),
+        ("rcm_smooth.v", "has_behind[away-1] ?", "1'b1 ?", stalled),
         "stage 0 .* row 0, column 0: the core gives an unknown value",
     ),
     "marks": (

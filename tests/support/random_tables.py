@@ -45,9 +45,9 @@ def _means_stages(rng, layout):
 def _gain_stages(rng, layout):
     stages = []
     for _ in range(rng.integers(1, 6)):
-        reads = int(rng.integers(1, 1 << layout))
-        filters = reads & int(rng.integers(1 << layout)) or reads
-        order, spread, context = rng.integers((1, 1, 0), (3, 4, 2)).tolist()
+        every = (1 << layout) - 1  # vector kernels have paths of their own for the usual masks
+        reads, filters = (int(rng.choice([1, every, rng.integers(every) + 1])) for _ in range(2))
+        order, spread, context = rng.integers((1, -1, 0), (3, 4, 2)).clip(0).tolist()
         stages.append(Gain(*_offset(rng), order, spread, reads, filters, context))
     return stages + [Tone()] * (layout != Layout.BAYER and rng.random() < 0.7)
 
@@ -120,6 +120,14 @@ def random_table_set(rng, wide):
         estimator = _network(rng, layout, 2, np.array([0, 1000]))
         programs.append(Program(layout, stages, ladders, estimator, () if estimator else sensor))
     return TableSet("random", programs)
+
+
+def colour_table_set(rng, stages):
+    """Random gains under scales near their neutral values, so that every stage has an effect."""
+    tables = [_tables(rng, stage, True) for stage in stages]
+    scales = rng.integers(112, 144, sum(stage.scale_count() for stage in stages))
+    ladder = Ladder(Noise.SIGMA, [Rung(1280, tables, scales.astype(np.uint8))])
+    return TableSet("random", [Program(Layout.COLOUR, stages, [ladder])])
 
 
 def random_frame(rng, form, width, height):

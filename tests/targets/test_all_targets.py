@@ -87,6 +87,7 @@ def test_every_tuned_kernel_pays(report, target):
 @pytest.mark.parametrize("target", ["cortex-m55", "armv7-neon", "aarch64"])
 def test_vector_units_replace_every_kernel(report, target):
     header = (Path(__file__).parents[2] / "firmware/src/kernels.h").read_text()
+    header = header.partition("#if RCM_AVX2 /* Each")[0]
     checked = {check["name"].split(",")[0] for check in checks(report[target], "passed", "kernels")}
     assert checked == set(re.findall(r"\(\*(\w+)\)\(", header))
 

@@ -21,7 +21,13 @@ from rcm.training.gradient.learner import Learner  # noqa: E402
 
 jnp, frozen = jax.numpy, jax.lax.stop_gradient
 
-STAGES = [Gain(1, -1, 2, 2, 7, 7, 1), Gain(0, 3, 1, 1, 6, 6, 0), Gain(3, 1, 1, 3, 7, 1, 1), Tone()]
+STAGES = [
+    Gain(1, -1, 2, 2, 1, 7, 1),
+    Gain(0, 3, 1, 1, 6, 6, 0),
+    Gain(2, 0, 1, 0, 7, 7, 1),
+    Gain(3, 1, 1, 3, 7, 1, 1),
+    Tone(),
+]
 # Where each setting lies in a row of the compiled cascade's.
 LIMIT, RATE, BRIGHTNESS, CONTEXT, GAINS = 4, 5, slice(6, 22), slice(22, 38), slice(38, None)
 
@@ -48,7 +54,7 @@ def as_model_settings(stage, row):
     row = row.astype(int)
     return gain.Settings(
         {plane: row[plane] for plane in members(stage.reads)},
-        {plane: row[GAINS].reshape(4, 16)[plane] for plane in members(stage.filters)},
+        {plane: row[GAINS].reshape(3, 16)[(plane + 1) // 2] for plane in members(stage.filters)},
         dict.fromkeys(members(stage.filters), row[LIMIT]),
         row[BRIGHTNESS],
         row[CONTEXT] if stage.context else None,
@@ -77,11 +83,12 @@ def test_exported_tables_settle_to_what_was_trained(case):
             for plane, value in getattr(real, name).items():
                 assert value == pytest.approx(getattr(trained, name)[plane], rel=0.01, abs=1)
         assert real.brightness == pytest.approx(trained.brightness, abs=1)
-        if stage.context:
+        if stage.updates_context:
             assert real.rate == pytest.approx(trained.rate, abs=1)
+        if stage.context:
             assert np.array_equal(real.context, trained.context)
     ends = np.array([0, 255 << 6])
-    pushes = np.abs(tone.apply(tone.settle(scales[3], rung.level), ends, tuple(ends)) - ends)
+    pushes = np.abs(tone.apply(tone.settle(scales[-2], rung.level), ends, tuple(ends)) - ends)
     assert pushes == pytest.approx(toes[1::2], rel=0.02)
 
 
@@ -120,12 +127,14 @@ def plain_stage(stage, row, planes, context):
     activity, reach = cap(floor(total * factor / 32)), stage.spread
     for _ in range(2):
         padded = jnp.pad(activity, ((0, 0), (reach, reach)))
-        sides = floor((padded[:, : -2 * reach] + padded[:, 2 * reach :] + 1) / 2)
-        activity = floor((sides + activity + 1) / 2).T
-    if stage.context:
+        for k in range(reach, 0, -1):
+            pair = (jnp.roll(padded, k, 1) + jnp.roll(padded, -k, 1))[:, reach:-reach]
+            activity = floor((floor((pair + 1) / 2) + activity + 1) / 2)
+        activity = activity.T
+    if stage.updates_context:
         context = context.at[centre].add(floor((activity - context[centre]) * row[RATE] / 64 + 0.5))
     limited = jnp.where(jnp.abs(d) > row[LIMIT], jnp.sign(d) * row[LIMIT], d)
-    gains = [look_up(row[GAINS].reshape(4, 16)[plane], activity) for plane in range(3)]
+    gains = [look_up(row[GAINS].reshape(3, 16)[(plane + 1) // 2], activity) for plane in range(3)]
     filtered = np.array([stage.filters >> plane & 1 for plane in range(3)])[:, None, None]
     flux = filtered * floor(limited * jnp.array(gains) / 32768 + 0.5)
     for tap, at in taps:

@@ -36,7 +36,7 @@ DESIGNS: dict[str, dict[Layout, list[Stage]]] = {
         Layout.GRAY: _triples(LUMA, ((0, 1), (1, 0), (0, 2), (1, 0)), bins=9),
         Layout.COLOUR: [
             *_triples(LUMA, ((0, 1), (1, 0), (0, 2), (2, 0)), bins=9),
-            *_triples(CHROMA, ((0, 1), (1, 0), (0, 3), (3, 0)), bins=13),
+            *_triples(CHROMA, ((0, 1), (1, 0), (0, 3), (3, 0)), bins=9),
         ],
     },
 }

@@ -13,7 +13,7 @@ from rcm.verify.job import Answer, Case
 from rcm.verify.results import Check, KernelCost, Status, TargetResult
 from rcm.verify.toolchain import BuildError, Toolchain
 
-RUNNER, KERNEL_CHECK = ["runner.c"], ["kernel_check.c", "kernel_cases.c"]
+RUNNER, KERNEL_CHECK = ["runner.c"], ["kernel_check.c", "kernel_cases.c", "fused_cases.c"]
 UNSUPPORTED = -8  # RCM_E_UNSUPPORTED
 MAX_TRACES = 3  # for each table set; further mismatches most likely have the same cause
 KERNEL_REPORT = struct.Struct("<32s5I")  # name, wrong trial + 1, its count, samples, two timings

@@ -71,23 +71,45 @@ RCM_INLINE uint32_t blend_bytes(uint32_t old, uint32_t fresh, uint32_t rate) {
     return (even >> 6 & lanes) | (odd >> 6 & lanes) << 8;
 }
 
-static void gain_smooth_dsp(uint8_t *bins, const rcm_smoothing *from, int count) {
-    const uint8_t *activity = from->activity, *middle = from->middle, *end = bins + count;
-    uint8_t *oldest = from->oldest, *context = from->context;
-    const int right = from->spread, left = -right;
-    do {
-        const uint32_t along = smooth_complements(
-            ~load_packed(activity + left), ~load_packed(activity), ~load_packed(activity + right));
-        const uint32_t both = smooth_complements(~load_packed(oldest), ~load_packed(middle), along);
-        store_packed(oldest, ~along);
-        if (context) {
-            store_packed(context, blend_bytes(load_packed(context), ~both, (uint32_t)from->rate));
-            context += 4;
+/* The complement of the smoothed activity at x. */
+RCM_INLINE uint32_t smooth_word(const rcm_smoothing *from, int x, int spread) {
+    const uint8_t *activity = from->activity + x;
+    uint32_t along = ~load_packed(activity);
+    if (!spread) {
+        return along;
+    }
+    RCM_UNROLL for (int k = spread; k > 0; k--) {
+        along = smooth_complements(~load_packed(activity - k), along, ~load_packed(activity + k));
+    }
+    uint32_t down = smooth_complements(~load_packed(from->rows[0] + x),
+                                       ~load_packed(from->rows[spread] + x), along);
+    RCM_UNROLL for (int k = spread - 1; k > 0; k--) {
+        down = smooth_complements(~load_packed(from->rows[spread - k] + x), down,
+                                  ~load_packed(from->rows[spread + k] + x));
+    }
+    store_packed(from->rows[0] + x, ~along);
+    return down;
+}
+
+RCM_INLINE void smooth_words(uint8_t *bins, rcm_smoothing from, int count, int spread) {
+    for (int x = 0; x < count; x += 4) {
+        const uint32_t both = ~smooth_word(&from, x, spread);
+        if (spread && from.context) {
+            store_packed(from.context + x,
+                         blend_bytes(load_packed(from.context + x), both, (uint32_t)from.rate));
         }
         /* Saturation bounds the activity at 63, and leaves it in the low six bits. */
-        store_packed(bins, __uqadd8(~both, 0xC0C0C0C0) >> 2 & 0x0F0F0F0F);
-        activity += 4, middle += 4, oldest += 4, bins += 4;
-    } while (bins < end);
+        store_packed(bins + x, __uqadd8(both, 0xC0C0C0C0) >> 2 & 0x0F0F0F0F);
+    }
+}
+
+static void gain_smooth_dsp(uint8_t *bins, const rcm_smoothing *from, int count) {
+    if (from->spread < 2) {
+        from->spread ? smooth_words(bins, *from, count, 1) : smooth_words(bins, *from, count, 0);
+    } else {
+        from->spread == 2 ? smooth_words(bins, *from, count, 2)
+                          : smooth_words(bins, *from, count, 3);
+    }
 }
 
 /* Assembly, since compilers do not track the flags that pass from SSUB16 to SEL. */

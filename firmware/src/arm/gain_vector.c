@@ -101,16 +101,30 @@ RCM_INLINE uint8x16_t smooth_vectors(uint8x16_t before, uint8x16_t centre, uint8
     return vrhaddq_u8(vrhaddq_u8(before, after), centre);
 }
 
-RCM_INLINE void smooth_row(uint8_t *bins, const rcm_smoothing *from, int count, bool with_context) {
-    const uint8_t *centre = from->activity, *before = centre - from->spread,
-                  *after = centre + from->spread, *middle = from->middle;
-    uint8_t *oldest = from->oldest, *context = from->context;
+RCM_INLINE uint8x16_t smooth_inner(const rcm_smoothing *from, ptrdiff_t x, uint8x16_t down,
+                                   int spread) {
+    RCM_UNROLL for (int k = spread - 1; k > 0; k--) {
+        down = smooth_vectors(vld1q_u8(from->rows[spread - k] + x), down,
+                              vld1q_u8(from->rows[spread + k] + x));
+    }
+    return down;
+}
+
+RCM_INLINE void smooth_row(uint8_t *bins, const rcm_smoothing *from, int count, bool with_context,
+                           int spread) {
+    const uint8_t *centre = from->activity, *before = centre - spread, *after = centre + spread,
+                  *middle = from->rows[spread];
+    uint8_t *oldest = from->rows[0], *context = from->context;
     const int16_t rate = (int16_t)(from->rate * (32768 / 2 / RCM_FULL_RATE));
     const uint8x16_t last = vdupq_n_u8(RCM_GAIN_BINS - 1);
     for (unsigned left = turns_for(count); left; left--) {
-        const uint8x16_t along =
-            smooth_vectors(vld1q_u8(before), vld1q_u8(centre), vld1q_u8(after));
-        const uint8x16_t both = smooth_vectors(vld1q_u8(oldest), vld1q_u8(middle), along);
+        uint8x16_t along = smooth_vectors(vld1q_u8(before), vld1q_u8(centre), vld1q_u8(after));
+        RCM_UNROLL for (int k = spread - 1; k > 0; k--) {
+            along = smooth_vectors(vld1q_u8(centre - k), along, vld1q_u8(centre + k));
+        }
+        const uint8x16_t both =
+            smooth_inner(from, centre - from->activity,
+                         smooth_vectors(vld1q_u8(oldest), vld1q_u8(middle), along), spread);
         vst1q_u8(oldest, along);
         if (with_context) {
             vst1q_u8(bins, both);
@@ -132,11 +146,34 @@ RCM_INLINE void smooth_row(uint8_t *bins, const rcm_smoothing *from, int count, 
     }
 }
 
-static void gain_smooth_vector(uint8_t *bins, const rcm_smoothing *from, int count) {
-    if (from->context) {
-        smooth_row(bins, from, count, true);
+static void unsmoothed_bins(uint8_t *bins, const uint8_t *activity, int count) {
+    const uint8x16_t last = vdupq_n_u8(RCM_GAIN_BINS - 1);
+    for (unsigned left = turns_for(count); left; left--) {
+        vst1q_u8(bins, vminq_u8(vshrq_n_u8(vld1q_u8(activity), 2), last));
+        RCM_ADVANCE(activity, 16);
+        RCM_ADVANCE(bins, 16);
+    }
+}
+
+/* Apart from gain_smooth_vector, whose simplest cases then save few registers. */
+RCM_OUT_OF_LINE void smooth_richly(uint8_t *bins, const rcm_smoothing *given, int count) {
+    const rcm_smoothing from = *given;
+    if (from.spread == 1) {
+        smooth_row(bins, &from, count, true, 1);
+    } else if (from.spread == 2) {
+        smooth_row(bins, &from, count, from.context, 2);
     } else {
-        smooth_row(bins, from, count, false);
+        smooth_row(bins, &from, count, from.context, 3);
+    }
+}
+
+static void gain_smooth_vector(uint8_t *bins, const rcm_smoothing *from, int count) {
+    if (!from->spread) {
+        unsmoothed_bins(bins, from->activity, count);
+    } else if (from->spread == 1 && !from->context) {
+        smooth_row(bins, from, count, false, 1);
+    } else {
+        smooth_richly(bins, from, count);
     }
 }
 

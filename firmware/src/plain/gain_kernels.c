@@ -64,21 +64,38 @@ RCM_INLINE uint8_t smooth(int32_t before, int32_t centre, int32_t after) {
     return (uint8_t)((((before + after + 1) >> 1) + centre + 1) >> 1);
 }
 
-static void gain_smooth(uint8_t *bins, const rcm_smoothing *from, int count) {
-    const uint8_t *restrict activity = from->activity, *restrict middle = from->middle;
-    uint8_t *restrict oldest = from->oldest, *restrict context = from->context,
-                      *restrict both = bins;
-    const int spread = from->spread, rate = from->rate;
+RCM_INLINE void smooth_both_ways(uint8_t *restrict both, rcm_smoothing from, int count,
+                                 int spread) {
     for (int x = 0; x < count; x++) {
-        const uint8_t along = smooth(activity[x - spread], activity[x], activity[x + spread]);
-        both[x] = smooth(oldest[x], middle[x], along);
-        oldest[x] = along;
+        uint8_t along = from.activity[x], down = from.rows[spread][x];
+        RCM_UNROLL for (int k = spread; k > 0; k--) {
+            along = smooth(from.activity[x - k], along, from.activity[x + k]);
+        }
+        down = smooth(from.rows[0][x], down, along);
+        RCM_UNROLL for (int k = spread - 1; k > 0; k--) {
+            down = smooth(from.rows[spread - k][x], down, from.rows[spread + k][x]);
+        }
+        from.rows[0][x] = along;
+        both[x] = down;
+    }
+}
+
+static void gain_smooth(uint8_t *bins, const rcm_smoothing *from, int count) {
+    uint8_t *restrict context = from->context;
+    const uint8_t *smoothed = from->spread ? bins : from->activity;
+    const int rate = from->rate;
+    if (from->spread == 1) {
+        smooth_both_ways(bins, *from, count, 1);
+    } else if (from->spread == 2) {
+        smooth_both_ways(bins, *from, count, 2);
+    } else if (from->spread) {
+        smooth_both_ways(bins, *from, count, 3);
     }
     for (int x = 0; context && x < count; x++) {
-        context[x] = (uint8_t)((context[x] * (RCM_FULL_RATE - rate) + both[x] * rate + 32) >> 6);
+        context[x] = (uint8_t)((context[x] * (RCM_FULL_RATE - rate) + bins[x] * rate + 32) >> 6);
     }
     for (int x = 0; x < count; x++) {
-        both[x] = (uint8_t)activity_bin(both[x]);
+        bins[x] = (uint8_t)activity_bin(smoothed[x]);
     }
 }
 

@@ -9,39 +9,57 @@
 #if RCM_WITH_GAIN
 
 /* Margins are at least SPREAD_ROOM bytes, and clearing that many takes a single store. */
-enum { MAX_SPREAD = 3, SPREAD_ROOM = 4 };
+enum { SPREAD_ROOM = 4 };
 
 /* The first scratch row holds a row of activity, and then one of bins. */
 RCM_INLINE uint8_t *bins_of(const rcm_pipe *pipe) {
     return pipe->scratch + (pipe->stride >> 1);
 }
 
-/* On a slant, the flux being stored cannot replace the oldest, which is still being read. */
+/* On a slant to the right, the flux being stored cannot replace the oldest, which is read later. */
 static int flux_depth(int dy, int dx, int order) {
-    return order * dy + (dy && dx);
+    return order * dy + (dy && dx > 0);
 }
 
 static bool describe_gain(const uint8_t *record, int planes, rcm_traits *traits) {
     const int dy = record[RCM_GAIN_DY], dx = (int8_t)record[RCM_GAIN_DX];
     const int order = record[RCM_GAIN_ORDER], spread = record[RCM_GAIN_SPREAD];
     const int reads = record[RCM_GAIN_READS], filters = record[RCM_GAIN_FILTERS];
-    const int context = record[RCM_GAIN_CONTEXT], filtered = rcm_count_planes(filters);
+    const int context = record[RCM_GAIN_CONTEXT],
+              groups = rcm_count_planes(rcm_group_leaders(filters));
     traits->fields = RCM_GAIN_CONTEXT;
-    traits->table_bytes = (uint32_t)((filtered + context) * RCM_GAIN_BINS);
+    traits->table_bytes = (uint32_t)((groups + context) * RCM_GAIN_BINS);
     traits->state_bytes =
-        (uint16_t)(sizeof(rcm_gain_state) + (size_t)filtered * sizeof(rcm_plane_gains));
-    traits->rows = (uint16_t)(spread + filtered * flux_depth(dy, dx, order));
-    traits->scales = (uint8_t)(rcm_count_planes(reads) + filtered + 4 + context);
-    traits->planes = (uint8_t)(reads | 1); /* luma gives the brightness */
+        (uint16_t)(sizeof(rcm_gain_state) + (size_t)groups * sizeof(rcm_plane_gains));
+    traits->rows = (uint16_t)(spread + rcm_count_planes(filters) * flux_depth(dy, dx, order));
+    traits->scales = (uint8_t)(rcm_count_planes(reads) + groups + 4 + (context && spread));
+    traits->planes = (uint8_t)(reads | filters | 1); /* luma gives the brightness */
     traits->reach = (uint8_t)(order * dy + spread);
     traits->margin = (uint8_t)(order * rcm_abs(dx) + spread);
     traits->scratch = 2;
     traits->wide = true;
     traits->context = context;
-    return rcm_valid_offset(dy, dx) && (order == 1 || order == 2) && spread >= 1 &&
-           spread <= MAX_SPREAD && !(reads >> planes) && filters && !(filters & ~reads) &&
-           context <= 1;
+    return rcm_valid_offset(dy, dx) && (order == 1 || order == 2) && spread <= RCM_MAX_SPREAD &&
+           reads && filters && !((reads | filters) >> planes) && context <= 1;
 }
+
+#if RCM_AVX2
+/* Leaves `planes` 0 if the stage is of a shape that the kernel for whole rows does not take. */
+static void plan_whole_rows(const rcm_pipe *pipe, rcm_gain_state *state) {
+    const int filters = state->filters, words = pipe->stride >> 1;
+    const bool takes = pipe->kernels->gain_row && (filters == 1 || filters == 7) &&
+                       (state->dy || state->activity.order * state->dx <= RCM_WHOLE_ROW_REACH);
+    state->whole = (rcm_gain_row){&state->exchange,
+                                  NULL,
+                                  (ptrdiff_t)pipe->depth * words,
+                                  (ptrdiff_t)state->flux_depth * words,
+                                  takes ? rcm_count_planes(filters) : 0,
+                                  state->left,
+                                  state->width};
+    state->skips_bins =
+        takes && !state->smoothing.spread && (state->reads == 1 || state->reads == filters);
+}
+#endif
 
 static bool prepare_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup) {
     const uint8_t *record = step->record;
@@ -60,8 +78,15 @@ static bool prepare_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_s
     state->activity.order = state->exchange.order = order;
     state->smoothing.activity = pipe->scratch;
     state->smoothing.spread = record[RCM_GAIN_SPREAD];
+    for (int n = 0; n < 2 * state->smoothing.spread; n++) {
+        state->smoothing.rows[n] = step->rows + n * (pipe->stride >> 1);
+    }
     state->exchange.bins = bins_of(pipe);
     state->exchange.across = !state->dy;
+    state->updates_context = record[RCM_GAIN_CONTEXT] && record[RCM_GAIN_SPREAD];
+#if RCM_AVX2
+    plan_whole_rows(pipe, state);
+#endif
     rcm_settle_gain(pipe, step, setup);
     return state->width > 0;
 }
@@ -93,7 +118,7 @@ static uint8_t *context_at(const rcm_pipe *pipe, const rcm_gain_state *state, in
     return rcm_context_row(pipe, y + (state->below >> 1)) + middle_column(state);
 }
 
-static void measure_activity(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
+static void aim_activity(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
     rcm_activity *from = &state->activity;
     const int16_t *row = luma_at(pipe, y);
     from->steps[0] = from->steps[1] = luma_at(pipe, y + state->dy) - row + state->dx;
@@ -115,7 +140,6 @@ static void measure_activity(const rcm_pipe *pipe, rcm_gain_state *state, int y)
     if (from->context_factors) {
         from->context = context_at(pipe, state, y);
     }
-    pipe->kernels->gain_activity(pipe->scratch, from, state->width);
 }
 
 /* A vector kernel runs on over context that this stage has no difference for. */
@@ -128,25 +152,38 @@ RCM_OUT_OF_LINE void smooth_with_context(const rcm_pipe *pipe, rcm_gain_state *s
     memcpy(context + state->width, spared, sizeof spared);
 }
 
-/* Takes in the activity of row y + spread, and gives the bins of row y, if that is in the frame. */
-static void find_bins(const rcm_pipe *pipe, const rcm_step *step, int y) {
-    rcm_gain_state *state = step->state;
-    rcm_smoothing *from = &state->smoothing;
-    const int spread = from->spread;
-    if (y + spread + state->below < pipe->rows) {
-        measure_activity(pipe, state, y + spread);
+/* Leaves the activity of row y in the first scratch row, between zeros. */
+RCM_INLINE void measure_activity(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
+    if (y + state->below < pipe->rows) {
+        aim_activity(pipe, state, y);
+        pipe->kernels->gain_activity(pipe->scratch, &state->activity, state->width);
     } else {
         memset(pipe->scratch, 0, (size_t)state->width);
     }
     memset(pipe->scratch - SPREAD_ROOM, 0, SPREAD_ROOM);
     memset(pipe->scratch + state->width, 0, SPREAD_ROOM);
-    from->oldest = step->rows + (ptrdiff_t)wrap(y + spread, 2 * spread) * (pipe->stride >> 1);
-    from->middle = step->rows + (ptrdiff_t)wrap(y + 2 * spread, 2 * spread) * (pipe->stride >> 1);
-    if (state->activity.context_factors && y >= 0) {
+}
+
+/* After smoothing, the top row has become the bottom one. */
+RCM_INLINE void rotate_rows(rcm_smoothing *from) {
+    uint8_t *row = from->rows[0];
+    for (int n = 2 * from->spread - 1; n >= 0; n--) {
+        uint8_t *lower = from->rows[n];
+        from->rows[n] = row;
+        row = lower;
+    }
+}
+
+/* Takes in the activity of row y + spread, and gives the bins of row y, if that is in the frame. */
+static void find_bins(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
+    rcm_smoothing *from = &state->smoothing;
+    measure_activity(pipe, state, y + from->spread);
+    if (state->updates_context && y >= 0) {
         smooth_with_context(pipe, state, y);
     } else {
         pipe->kernels->gain_smooth(bins_of(pipe) + state->left, from, state->width);
     }
+    rotate_rows(from);
 }
 
 static void aim_exchange(const rcm_pipe *pipe, const rcm_step *step, int y) {
@@ -176,7 +213,13 @@ static void aim_exchange(const rcm_pipe *pipe, const rcm_step *step, int y) {
 
 static void exchange_planes(const rcm_pipe *pipe, rcm_gain_state *state) {
     rcm_exchange *at = &state->exchange;
-    for (int filters = state->filters;;) {
+#if RCM_AVX2
+    if (state->whole.planes) {
+        pipe->kernels->gain_row(&state->whole, pipe->width);
+        return;
+    }
+#endif
+    for (int filters = state->filters, plane = 1;; plane++) {
         if (filters & 1) {
             pipe->kernels->gain_exchange(at, pipe->width);
         }
@@ -186,10 +229,10 @@ static void exchange_planes(const rcm_pipe *pipe, rcm_gain_state *state) {
         if (filters & 1) {
             const ptrdiff_t ring = (ptrdiff_t)state->flux_depth * (pipe->stride >> 1);
             at->flux += ring, at->older[0] += ring, at->older[1] += ring;
-            at->gains++;
+            at->gains += plane != 2 || !(filters & 2); /* plane 2 shares plane 1's */
         }
-        const ptrdiff_t plane = plane_samples(pipe);
-        at->row += plane, at->taps[0] += plane, at->taps[1] += plane;
+        const ptrdiff_t samples = plane_samples(pipe);
+        at->row += samples, at->taps[0] += samples, at->taps[1] += samples;
         filters >>= 1;
     }
 }
@@ -197,7 +240,9 @@ static void exchange_planes(const rcm_pipe *pipe, rcm_gain_state *state) {
 RCM_OUT_OF_LINE void clear_rows(const rcm_pipe *pipe, const rcm_step *step) {
     const rcm_gain_state *state = step->state;
     const int rows = state->smoothing.spread + rcm_count_planes(state->filters) * state->flux_depth;
-    memset(step->rows - pipe->margin, 0, (size_t)rows * (size_t)pipe->stride);
+    if (rows) {
+        memset(step->rows - pipe->margin, 0, (size_t)rows * (size_t)pipe->stride);
+    }
 }
 
 /* Columns from `start` to `end`; there are seldom enough to be worth a call of memset. */
@@ -215,17 +260,26 @@ static void run_gain(const rcm_pipe *pipe, const rcm_step *step, int y) {
     if (y == 0) {
         clear_rows(pipe, step);
     }
+    const bool has_differences = y + state->below < pipe->rows;
+    aim_exchange(pipe, step, y);
+#if RCM_AVX2
+    state->whole.activity = state->skips_bins && has_differences ? &state->activity : NULL;
+    if (state->whole.activity) {
+        aim_activity(pipe, state, y);
+        pipe->kernels->gain_row(&state->whole, pipe->width);
+        return;
+    }
+#endif
     const int padded_width = (pipe->stride >> 1) - pipe->margin;
-    if (y + state->below < pipe->rows) {
+    if (has_differences) {
         for (int row = y ? y : -state->smoothing.spread; row <= y; row++) {
-            find_bins(pipe, step, row);
+            find_bins(pipe, state, row);
         }
         mark_no_bins(bins_of(pipe), 0, state->left);
         mark_no_bins(bins_of(pipe), state->left + state->width, padded_width);
     } else {
         memset(bins_of(pipe), RCM_NO_BIN, (size_t)padded_width);
     }
-    aim_exchange(pipe, step, y);
     exchange_planes(pipe, state);
 }
 

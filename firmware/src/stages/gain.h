@@ -19,13 +19,23 @@ typedef struct {
     rcm_activity activity;
     rcm_smoothing smoothing;
     rcm_exchange exchange;
+#if RCM_AVX2
+    rcm_gain_row whole;
+    bool skips_bins; /* that kernel finds them itself */
+#endif
     int dy, dx, flux_depth;
     int left, width, below; /* of the differences inside the frame, and the rows that they span */
     int reads, filters;
+    bool updates_context;
     int16_t weights[RCM_MAX_PLANES]; /* of the planes read, in turn */
     uint8_t brightness[RCM_GAIN_BINS];
-    rcm_plane_gains filtered[]; /* of the planes filtered, in turn */
+    rcm_plane_gains filtered[]; /* of the groups filtered, in turn */
 } rcm_gain_state;
+
+/* The planes that have a table of gains of their own: plane 2 shares plane 1's. */
+static inline int rcm_group_leaders(int filters) {
+    return filters & ~(filters << 1 & 4);
+}
 
 void rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup);
 

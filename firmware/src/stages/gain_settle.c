@@ -43,7 +43,7 @@ void rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage
     const int32_t top = rcm_max(filters & 1 ? steering->luma : RCM_SILENT,
                                 filters > 1 ? steering->chroma : RCM_SILENT);
     const int16_t *weights = setup->scales, *amplitudes = weights + rcm_count_planes(reads);
-    const int16_t *shared = amplitudes + rcm_count_planes(filters);
+    const int16_t *shared = amplitudes + rcm_count_planes(rcm_group_leaders(filters));
     rcm_gain_state *state = step->state;
     for (int plane = 0, read = 0, filtered = 0; plane < pipe->planes; plane++) {
         const int32_t level = plane ? steering->chroma : steering->luma;
@@ -53,7 +53,7 @@ void rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage
             state->weights[read] = exp2_int16(weights[read] - top - relief + 13 * RCM_OCTAVE);
             read++;
         }
-        if (filters >> plane & 1) {
+        if (rcm_group_leaders(filters) >> plane & 1) {
             state->filtered[filtered].limit = exp2_int16(shared[0] + level + 7 * RCM_OCTAVE);
             scale_gains(state->filtered[filtered].gains, table, amplitudes[filtered], top - level);
             table += RCM_GAIN_BINS;
@@ -63,6 +63,8 @@ void rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage
     settle_brightness(state, shared + 1);
     if (step->record[RCM_GAIN_CONTEXT]) {
         state->activity.context_factors = table;
+    }
+    if (state->updates_context) {
         state->smoothing.rate = rcm_min(rcm_exp2(shared[4] + 6 * RCM_OCTAVE), RCM_FULL_RATE);
     }
 }

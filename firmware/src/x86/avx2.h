@@ -11,6 +11,8 @@
 #define AVX2_KERNEL static __attribute__((target("avx2")))
 #define AVX2_INLINE static inline __attribute__((target("avx2"), always_inline))
 
+#define UNROLLED _Pragma("GCC unroll 4")
+
 AVX2_INLINE __m256i load32(const void *from) {
     return _mm256_loadu_si256((const __m256i *)from);
 }
@@ -62,6 +64,11 @@ AVX2_INLINE __m256i shift_even_words(__m256i value, int bits) {
     const __m256i odd = _mm256_and_si256(_mm256_srai_epi16(value, bits), all_words(1));
     const __m256i nudge = _mm256_add_epi16(odd, all_words((1 << (bits - 1)) - 1));
     return _mm256_srai_epi16(_mm256_adds_epi16(value, nudge), bits);
+}
+
+AVX2_INLINE __m256i narrowed(__m256i first, __m256i second) {
+    return pack_in_order(shift_even_words(first, RCM_WIDE_SHIFT),
+                         shift_even_words(second, RCM_WIDE_SHIFT));
 }
 
 #endif

@@ -1,32 +1,7 @@
 /* AVX2: the gain and tone stages, 32 samples at a time so that activity fills a vector of bytes. */
-#include "avx2.h"
+#include "gain_avx2.h"
 
 #if RCM_AVX2 && RCM_WITH_GAIN
-
-AVX2_INLINE __m256i differences(__m256i first, const int16_t *second, const int16_t *third,
-                                int order) {
-    const __m256i middle = load32(second), rise = _mm256_sub_epi16(middle, first);
-    return order == 1 ? rise : _mm256_sub_epi16(_mm256_sub_epi16(load32(third), middle), rise);
-}
-
-/* Swaps the middle quarters: from memory's order to the order in which packing leaves bytes. */
-AVX2_INLINE __m256i swap_middle(__m256i bytes) {
-    return _mm256_permute4x64_epi64(bytes, 0xD8);
-}
-
-AVX2_INLINE __m256i activity_bins(__m256i activity) {
-    const __m256i bounded = _mm256_min_epu8(activity, all_bytes(63));
-    return _mm256_and_si256(_mm256_srli_epi16(bounded, 2), all_bytes(15));
-}
-
-AVX2_INLINE __m256i scale_words(__m256i a, __m256i b) {
-    return _mm256_srli_epi16(_mm256_mullo_epi16(a, b), 5);
-}
-
-AVX2_INLINE __m256i scale_bytes(__m256i a, __m256i b) {
-    return _mm256_packus_epi16(scale_words(low_words(a), low_words(b)),
-                               scale_words(high_words(a), high_words(b)));
-}
 
 AVX2_INLINE __m256i weigh(const rcm_activity *from, const __m256i *weights, ptrdiff_t x, int planes,
                           int order) {
@@ -41,12 +16,6 @@ AVX2_INLINE __m256i weigh(const rcm_activity *from, const __m256i *weights, ptrd
     return sum;
 }
 
-AVX2_INLINE __m256i brightness_bins(const int16_t *luma) {
-    const __m256i bins = _mm256_packus_epi16(_mm256_srai_epi16(load32(luma), 10),
-                                             _mm256_srai_epi16(load32(luma + 16), 10));
-    return _mm256_min_epu8(bins, all_bytes(RCM_GAIN_BINS - 1));
-}
-
 /* What a loop is specialised for: constants, once it is inlined. */
 typedef struct {
     int planes, order;
@@ -56,24 +25,14 @@ typedef struct {
 AVX2_INLINE void find_activity(uint8_t *out, const rcm_activity *given, int count,
                                activity_kind kind) {
     const rcm_activity from = *given;
-    const __m256i none = _mm256_setzero_si256();
-    const __m256i brightness = kind.brightness ? load_table(from.brightness) : none;
-    const __m256i context = kind.context ? load_table(from.context_factors) : none;
+    const factor_source factors = load_factors(&from, 0);
     __m256i weights[4];
     for (int plane = 0; plane < kind.planes; plane++) {
         weights[plane] = all_words(from.weights[plane]);
     }
 #pragma GCC unroll 2
     for (ptrdiff_t x = 0; x < count; x += 32) {
-        __m256i factor = none;
-        if (kind.context) {
-            factor =
-                _mm256_shuffle_epi8(context, activity_bins(swap_middle(load32(from.context + x))));
-        }
-        if (kind.brightness) {
-            const __m256i by_luma = _mm256_shuffle_epi8(brightness, brightness_bins(from.luma + x));
-            factor = kind.context ? scale_bytes(by_luma, factor) : by_luma;
-        }
+        const __m256i factor = factors_at(&factors, x, kind.brightness, kind.context);
         __m256i low = weigh(&from, weights, x, kind.planes, kind.order);
         __m256i high = weigh(&from, weights, x + 16, kind.planes, kind.order);
         if (kind.context || kind.brightness) {
@@ -126,57 +85,60 @@ AVX2_INLINE __m256i blend_pairs(__m256i pairs, __m256i rates) {
                                all_words(32768 / RCM_FULL_RATE));
 }
 
-AVX2_KERNEL void gain_smooth_avx2(uint8_t *bins, const rcm_smoothing *given, int count) {
+AVX2_INLINE __m256i smooth_at(const rcm_smoothing *from, ptrdiff_t x, int spread) {
+    const uint8_t *activity = from->activity + x;
+    __m256i along = load32(activity);
+    if (!spread) {
+        return along;
+    }
+    for (int k = spread; k > 0; k--) {
+        along = smooth_bytes(load32(activity - k), along, load32(activity + k));
+    }
+    __m256i down = smooth_bytes(load32(from->rows[0] + x), load32(from->rows[spread] + x), along);
+    for (int k = spread - 1; k > 0; k--) {
+        down = smooth_bytes(load32(from->rows[spread - k] + x), down,
+                            load32(from->rows[spread + k] + x));
+    }
+    store32(from->rows[0] + x, along);
+    return down;
+}
+
+AVX2_INLINE __m256i blended(__m256i context, __m256i activity, __m256i rates) {
+    return _mm256_packus_epi16(blend_pairs(_mm256_unpacklo_epi8(context, activity), rates),
+                               blend_pairs(_mm256_unpackhi_epi8(context, activity), rates));
+}
+
+AVX2_INLINE void smooth_row(uint8_t *bins, const rcm_smoothing *given, int count, int spread) {
     const rcm_smoothing from = *given;
     const __m256i rates = all_words(from.rate << 8 | (RCM_FULL_RATE - from.rate));
     for (ptrdiff_t x = 0; x < count; x += 32) {
-        const uint8_t *activity = from.activity + x;
-        const __m256i along = smooth_bytes(load32(activity - from.spread), load32(activity),
-                                           load32(activity + from.spread));
-        const __m256i both = smooth_bytes(load32(from.oldest + x), load32(from.middle + x), along);
-        store32(from.oldest + x, along);
+        const __m256i both = smooth_at(&from, x, spread);
         store32(bins + x, activity_bins(both));
-        if (from.context) {
-            const __m256i old = load32(from.context + x);
-            store32(from.context + x,
-                    _mm256_packus_epi16(blend_pairs(_mm256_unpacklo_epi8(old, both), rates),
-                                        blend_pairs(_mm256_unpackhi_epi8(old, both), rates)));
+        if (spread && from.context) {
+            store32(from.context + x, blended(load32(from.context + x), both, rates));
         }
     }
 }
 
-AVX2_INLINE __m256i exchanged(const rcm_exchange *at, __m256i samples, __m256i flux, ptrdiff_t x,
-                              int order) {
-    const __m256i older = load32(at->older[0] + x), net = _mm256_sub_epi16(flux, older);
-    if (order == 1) {
-        return _mm256_add_epi16(samples, net);
+AVX2_KERNEL void gain_smooth_avx2(uint8_t *bins, const rcm_smoothing *from, int count) {
+    if (from->spread < 2) {
+        from->spread ? smooth_row(bins, from, count, 1) : smooth_row(bins, from, count, 0);
+    } else {
+        from->spread == 2 ? smooth_row(bins, from, count, 2) : smooth_row(bins, from, count, 3);
     }
-    return _mm256_add_epi16(_mm256_sub_epi16(samples, net),
-                            _mm256_sub_epi16(older, load32(at->older[1] + x)));
 }
 
 AVX2_INLINE void exchange_row(const rcm_exchange *given, int count, int order, int across) {
     const rcm_exchange at = *given;
-    const __m256i words = load32(at.gains->gains);
-    const __m256i bytes =
-        _mm256_packus_epi16(_mm256_and_si256(words, all_words(255)), _mm256_srli_epi16(words, 8));
-    const __m256i low_bytes = _mm256_permute4x64_epi64(bytes, 0x88),
-                  high_bytes = _mm256_permute4x64_epi64(bytes, 0xDD);
-    const __m256i ceiling = all_words(at.gains->limit), floor = all_words(-at.gains->limit);
+    const gain_table table = load_gains(at.gains);
 #pragma GCC unroll 2
     for (ptrdiff_t start = 0; start < count; start += 32) {
-        /* RCM_NO_BIN gets the top bit, for which a shuffle gives 0. */
-        const __m256i bins =
-            _mm256_add_epi8(swap_middle(load32(at.bins + start)), all_bytes(128 - RCM_NO_BIN));
-        const __m256i low = _mm256_shuffle_epi8(low_bytes, bins),
-                      high = _mm256_shuffle_epi8(high_bytes, bins);
-        const __m256i gains[2] = {_mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high)};
+        const word_pair gains = look_up_gains(&table, stored_bins(at.bins + start));
         for (int half = 0; half < 2; half++) {
             const ptrdiff_t x = start + 16 * half;
             const __m256i samples = load32(at.row + x);
             const __m256i step = differences(samples, at.taps[0] + x, at.taps[1] + x, order);
-            const __m256i flux = _mm256_mulhrs_epi16(
-                _mm256_min_epi16(_mm256_max_epi16(step, floor), ceiling), gains[half]);
+            const __m256i flux = flux_of(&table, step, gains.half[half]);
             if (!across) {
                 store32(at.row + x, exchanged(&at, samples, flux, x, order));
             }
@@ -197,20 +159,10 @@ AVX2_KERNEL void gain_exchange_avx2(const rcm_exchange *at, int count) {
     }
 }
 
-AVX2_INLINE __m256i parabolas(__m256i depth, rcm_toe toe) {
-    const __m256i bounded =
-        _mm256_min_epi16(_mm256_max_epi16(depth, _mm256_setzero_si256()), all_words(toe.reach));
-    const __m256i scaled = _mm256_sll_epi16(bounded, _mm_cvtsi32_si128(toe.shift));
-    return _mm256_mulhrs_epi16(_mm256_mulhrs_epi16(scaled, scaled), all_words(toe.push));
-}
-
 AVX2_KERNEL void tone_avx2(int16_t *row, const rcm_toe toes[2], int count) {
     const rcm_toe dark = toes[0], light = toes[1];
     for (ptrdiff_t x = 0; x < count; x += 16) {
-        const __m256i colour = load32(row + x);
-        const __m256i down = parabolas(_mm256_subs_epi16(all_words(dark.start), colour), dark);
-        const __m256i up = parabolas(_mm256_subs_epi16(colour, all_words(light.start)), light);
-        store32(row + x, _mm256_add_epi16(_mm256_sub_epi16(colour, down), up));
+        store32(row + x, toned(load32(row + x), dark, light));
     }
 }
 

@@ -14,8 +14,9 @@ from rcm.training.lessons import level_of
 
 Offsets = Sequence[tuple[int, int]]
 
-LUMA, CHROMA = 0b001, 0b110
-KNIGHT = [(1, 2), (2, -1), (2, 1), (1, -2)]
+LUMA, EVERY = 0b0001, 0b1111
+# The planes that a stage reads, and those that it filters. Noisy chroma says little about edges.
+JOINT, BY_LUMA, LUMA_ONLY = (EVERY, EVERY), (LUMA, EVERY), (LUMA, LUMA)
 
 
 def cross(step: int) -> Offsets:
@@ -26,19 +27,20 @@ def diagonals(step: int) -> Offsets:
     return [(step, step), (step, -step)]
 
 
-def star(step: int) -> Offsets:
-    return [*cross(step), *diagonals(step)]
+def knights(dy: int, dx: int) -> Offsets:
+    return [(dy, dx), (dx, -dy)]
 
 
-def _stages(layout: Layout, context: int, *runs: tuple) -> list[Stage]:
-    """A run is offsets, order and spread, then the planes read and filtered unless all are."""
+def _stages(layout: Layout, context: int, *pairs: tuple) -> list[Stage]:
+    """Each of `pairs` is offsets, order and spread, then its planes unless they are JOINT."""
     every = (1 << layout) - 1
-    return [
-        Gain(dy, dx, order, spread, reads, filters, context)
-        for offsets, order, spread, *masks in runs
-        for reads, filters in [masks or (every, every)]
+    gains = [
+        Gain(dy, dx, order, spread, reads & every, filters & every, context)
+        for offsets, order, spread, *planes in pairs
+        for reads, filters in planes or [JOINT]
         for dy, dx in offsets
     ]
+    return [*gains] if layout == Layout.BAYER else [*gains, Tone()]
 
 
 @dataclass(frozen=True)
@@ -47,41 +49,70 @@ class Design:
     sigma_steps: int
     camera_steps: int = 0
     steering: Sequence[int] = ()  # the sizes of the hidden layers
+    jitter: float = 0.0  # octaves on each feature, or large steering learns the simulator's quirks
 
 
-_EIGHT = ([*star(1), *cross(2), *cross(4)], 1, 1)
-_FAST_COLOUR = [([*cross(1), *cross(2), *cross(5)], 1, 1), (diagonals(1), 1, 2, LUMA, LUMA)]
+_FAST = [(cross(1), 1, 1), (cross(2), 1, 2), (cross(4), 1, 0), (cross(1), 1, 0)]
+_FAST_COLOUR = [
+    (cross(1), 1, 1, BY_LUMA),
+    (cross(2), 1, 3, BY_LUMA),
+    (cross(5), 1, 0),
+    (cross(2), 1, 0, LUMA_ONLY),
+]
 _BEST_GRAY = [
-    ([*star(1), *star(1), *cross(2), *KNIGHT, *diagonals(2), *cross(3)], 2, 2),
-    ([*star(1), *KNIGHT, *star(3), *cross(5), *KNIGHT, *cross(2), *diagonals(1)], 1, 2),
-    (cross(1), 1, 1),
+    (cross(1), 1, 3),
+    (cross(2), 2, 3),
+    (knights(1, 2), 2, 3),
+    (diagonals(1), 2, 3),
+    (diagonals(2), 2, 3),
+    (knights(2, 1), 1, 3),
+    (cross(3), 1, 3),
+    (knights(1, 2), 1, 0),
+    (knights(1, 3), 1, 0),
+    (diagonals(1), 2, 0),
+    (diagonals(3), 2, 3),
+    (cross(4), 1, 1),
+    (cross(6), 1, 3),
+    (diagonals(2), 1, 2),
+    (cross(1), 1, 2),
+    (cross(1), 1, 0),
 ]
 _BEST_COLOUR = [
-    (cross(1), 2, 2),
-    (diagonals(1), 2, 2, LUMA, LUMA),
-    (diagonals(1), 1, 1, CHROMA, CHROMA),
-    (cross(2), 2, 2),
-    (diagonals(2), 2, 2, LUMA, LUMA),
-    ([*KNIGHT, *cross(4), *diagonals(6)], 1, 2),
-    (diagonals(1), 1, 2, LUMA, LUMA),
-    (cross(1), 1, 1),
+    (cross(1), 1, 0, BY_LUMA),
+    (cross(1), 2, 3, LUMA_ONLY),
+    (cross(2), 2, 3, LUMA_ONLY),
+    (diagonals(2), 2, 3, LUMA_ONLY),
+    (diagonals(1), 2, 3, LUMA_ONLY),
+    (cross(2), 1, 0),
+    (cross(5), 1, 3, BY_LUMA),
+    (diagonals(6), 1, 0),
+    (cross(8), 1, 0),
+    (cross(3), 1, 0),
+    (cross(1), 1, 0, BY_LUMA),
 ]
-_BEST_BAYER = [(star(1), 2, 2), (star(1), 1, 1), ([*KNIGHT, *cross(3), *cross(1)], 1, 2)]
+_BEST_BAYER = [
+    (cross(1), 2, 3),
+    (cross(2), 1, 3),
+    (diagonals(1), 2, 2),
+    (cross(6), 1, 0),
+    (cross(1), 1, 2),
+    (cross(3), 1, 1),
+    (diagonals(2), 1, 0),
+    (cross(1), 1, 0),
+]
 
 DESIGNS = {
     "fast": {
-        Layout.GRAY: Design([*_stages(Layout.GRAY, 0, _EIGHT), Tone()], 3000, 5000, (16, 8)),
-        Layout.COLOUR: Design(
-            [*_stages(Layout.COLOUR, 0, *_FAST_COLOUR), Tone()], 3000, 16000, (32, 16)
-        ),
-        Layout.BAYER: Design(_stages(Layout.BAYER, 0, _EIGHT), 1200),
+        Layout.GRAY: Design(_stages(Layout.GRAY, 0, *_FAST), 4000, 15_000, (16, 8)),
+        Layout.COLOUR: Design(_stages(Layout.COLOUR, 0, *_FAST_COLOUR), 4000, 35_000, (32, 16)),
+        Layout.BAYER: Design(_stages(Layout.BAYER, 0, *_FAST), 3000),
     },
     "best": {
-        Layout.GRAY: Design([*_stages(Layout.GRAY, 1, *_BEST_GRAY), Tone()], 3500, 3000, (32, 12)),
+        Layout.GRAY: Design(_stages(Layout.GRAY, 1, *_BEST_GRAY), 8000, 12_000, (32, 16)),
         Layout.COLOUR: Design(
-            [*_stages(Layout.COLOUR, 1, *_BEST_COLOUR), Tone()], 3000, 12000, (48, 16)
+            _stages(Layout.COLOUR, 1, *_BEST_COLOUR), 8000, 25_000, (48, 32), 0.06
         ),
-        Layout.BAYER: Design(_stages(Layout.BAYER, 1, *_BEST_BAYER), 1200),
+        Layout.BAYER: Design(_stages(Layout.BAYER, 1, *_BEST_BAYER), 4000),
     },
 }
 
@@ -90,7 +121,7 @@ def _start(stage: Gain, progress: float, crowding: float) -> tuple[Tables, list[
     """A bell of gains, with thresholds that fall along the cascade as the noise does."""
     norm = sum(tap * tap for tap in TAPS[stage.order])
     bell = NO_GAIN + learner.GAIN_PACE / (1 + (np.arange(BINS) / 6) ** 4)
-    tables = {"gains": np.tile(np.uint8(bell), (stage.filters.bit_count(), 1))}
+    tables = {"gains": np.tile(np.uint8(bell), (len(stage.groups), 1))}
     tables |= {"context": np.full(BINS, UNIT_FACTOR, np.uint8)} if stage.context else {}
     slots = np.zeros(learner.SLOTS)
     weight = np.log2(1.7 / norm**0.5 / stage.reads.bit_count() ** 0.35) + 2.1 * progress

@@ -7,7 +7,7 @@ import numpy as np
 
 from rcm.isp import curves
 from rcm.model import bayer, colour, statistics
-from rcm.model.fixed import Array
+from rcm.model.fixed import OCTAVE, Array
 from rcm.model.program import Layout
 from rcm.noise.camera import TO_YCC, camera_noise
 from rcm.training.gradient.material import SHARP, SOFT, clean_picture
@@ -57,6 +57,11 @@ class Shot:
     def measured(self) -> "Shot":
         return replace(self, features=statistics.measure(list(self.planes())))
 
+    def cropped(self, rng: np.random.Generator, side: int) -> "Shot":
+        """Keeps the whole picture's level and features, but not its memory."""
+        window = _window(self.noisy, side, rng)
+        return replace(self, noisy=self.noisy[window].copy(), target=self.target[window].copy())
+
     def example(self, rng: np.random.Generator, side: int) -> Example:
         window = _window(self.noisy, side, rng)
         planes = replace(self, noisy=self.noisy[window]).planes()
@@ -64,7 +69,7 @@ class Shot:
         target = self.target[window].astype(np.int16) << 6
         target[0] *= not self.subsampled
         # The floor stands for the rest of a picture, so that easy crops do not rule the loss.
-        floor = (0.4 if self.white else 0.15) * 2 ** (1.4 * self.level) + 0.6
+        floor = (1.2 if self.white else 0.15) * 2 ** (1.4 * self.level) + 0.6
         return Example(planes, target, unmix, not self.subsampled, self.level, floor, self.features)
 
 
@@ -118,6 +123,17 @@ def stabilised_raw_noise(pictures: Sequence[Array]) -> Draw:
 
 def from_shots(shots: Sequence[Shot]) -> Draw:
     return lambda rng, side: shots[int(rng.integers(len(shots)))].example(rng, side)
+
+
+def with_jitter(draw: Draw, octaves: float) -> Draw:
+    def jittered(rng: np.random.Generator, side: int) -> Example:
+        example = draw(rng, side)
+        if example.features is None or not octaves:
+            return example
+        errors = rng.normal(0, octaves * OCTAVE, len(example.features))
+        return replace(example, features=example.features + errors)
+
+    return jittered
 
 
 def _level(noisy: Array, target: Array) -> float:

@@ -1,6 +1,5 @@
 """Fits a ladder to examples: JAX differentiates the settings, and compiled code the pixels."""
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import astuple
@@ -11,6 +10,7 @@ import numpy as np
 from rcm.model.fixed import OCTAVE, Array
 from rcm.model.program import Ladder
 from rcm.native.gain_cascade import Cascade
+from rcm.processors import processor_count
 from rcm.training.gradient.descent import Parameters, Schedule, descend
 from rcm.training.gradient.examples import Draw, Example
 from rcm.training.gradient.learner import Learner
@@ -52,7 +52,7 @@ def fit(
     threads: int | None = None,
 ) -> Ladder:
     """The result does not depend on the number of threads."""
-    cascades = [cascade_of(learner) for _ in range(min(threads or os.cpu_count() or 1, BATCH))]
+    cascades = [cascade_of(learner) for _ in range(min(threads or processor_count(), BATCH))]
     shares = np.array_split(np.arange(BATCH), len(cascades))
     settle = jax.jit(learner.settle)
 

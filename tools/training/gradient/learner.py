@@ -20,8 +20,7 @@ from rcm.training.gradient import perceptron
 from rcm.training.gradient.descent import Parameters
 from rcm.training.gradient.perceptron import rounded
 
-PLANES = 4
-WEIGHTS, AMPLITUDES, LIMIT, KNOTS, RATE, SLOTS = 0, 4, 8, 9, 12, 13
+WEIGHTS, AMPLITUDES, LIMIT, KNOTS, RATE, SLOTS = 0, 4, 7, 8, 11, 12
 TONE_SCALES = 4
 GAIN_PACE = 40  # table codes for a parameter of 1
 RUNG_PACE, OWN_PACE = 0.5, 0.4  # of what one rung or one stage learns, against what all share
@@ -34,11 +33,15 @@ KNOT_SHARES = np.array(
 )
 
 
+def _groups(stage: Gain) -> list[int]:
+    return [n for n, mask in enumerate(gain.GROUPS) if stage.filters & mask]
+
+
 def used_slots(stage: Gain) -> list[int]:
     """Where each of a stage's scales lies among the slots."""
     weights = [WEIGHTS + plane for plane in members(stage.reads)]
-    amplitudes = [AMPLITUDES + plane for plane in members(stage.filters)]
-    return [*weights, *amplitudes, *range(LIMIT, RATE + stage.context)]
+    amplitudes = [AMPLITUDES + group for group in _groups(stage)]
+    return [*weights, *amplitudes, *range(LIMIT, RATE + stage.updates_context)]
 
 
 def _whole(values: jax.Array, most: float) -> jax.Array:
@@ -56,10 +59,10 @@ class Learner:
         self.places = np.array([*places, *(count * SLOTS + np.arange(TONE_SCALES * self.toned))])
         self.levels = np.array([rung.level / OCTAVE for rung in start.rungs], np.float32)
         self.scales = (np.array([rung.scales for rung in start.rungs], np.float32) - 128) / 16
-        self.gains = np.zeros((count, PLANES, BINS), np.float32)
+        self.gains = np.zeros((count, len(gain.GROUPS), BINS), np.float32)
         self.contexts = np.full((count, BINS), gain.UNIT_FACTOR, np.float32)
         for n, (stage, tables) in enumerate(zip(self.stages, start.rungs[0].tables, strict=False)):
-            self.gains[n, members(stage.filters)] = np.float32(tables["gains"]) - gain.NO_GAIN
+            self.gains[n, _groups(stage)] = np.float32(tables["gains"]) - gain.NO_GAIN
             self.contexts[n] = tables.get("context", gain.UNIT_FACTOR)
         self.sharing = self._sharing()
 
@@ -120,7 +123,7 @@ class Learner:
         gains, contexts, scales = jax.device_get(jax.jit(self._tables)(parameters))
         tables: list[Tables] = []
         for stage, codes, factors in zip(self.stages, gains, contexts, strict=True):
-            both = {"gains": codes[members(stage.filters)] + gain.NO_GAIN, "context": factors}
+            both = {"gains": codes[_groups(stage)] + gain.NO_GAIN, "context": factors}
             tables.append({name: _bytes(both[name]) for name in stage.table_shapes()})
         rungs = [
             replace(rung, tables=tables + [{}] * self.toned, scales=_bytes(16 * own + 128))

@@ -25,10 +25,11 @@ from rcm.training.gradient.material import SHARP, clean_picture
 from rcm.training.photographs import from_folder
 from rcm.training.progress import Progress
 
-CLEAN_PICTURES, BLIND_PICTURES, WHITE_PICTURES = 2500, 7000, 3000
+CLEAN_PICTURES, BLIND_PICTURES, WHITE_PICTURES = 6000, 24_000, 3000
+KEPT_SIDE = 128
 WHITE_SIGMAS, RAW_SIGMAS = (2, 6, 15, 30, 70), (0.7, 3, 8, 20)
 CAMERA_SIGMA = 5  # one rung is enough, because steering sees the level
-RATE, ESTIMATOR_RATE, ESTIMATOR_STEPS = 0.035, 0.05, 10_000
+RATE, ESTIMATOR_RATE, ESTIMATOR_STEPS = 0.02, 0.05, 10_000
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,13 @@ class Recipe:
 
     def blind_pictures(self, photographs: Sequence[Array]) -> list[dict[Layout, Shot]]:
         generators = self._generators(BLIND_PICTURES, 1, "camera noise")
-        return [examples.blind_shots(photographs, rng) for rng in generators]
+        return [
+            {
+                layout: shot.cropped(rng, KEPT_SIDE)
+                for layout, shot in examples.blind_shots(photographs, rng).items()
+            }
+            for rng in generators
+        ]
 
     def estimators(
         self, photographs: Sequence[Array], blind: Sequence[dict[Layout, Shot]]
@@ -93,7 +100,8 @@ class Recipe:
             learner = Learner(stages, start, by_brightness=True)
             schedule = self._schedule(design.camera_steps, RATE, f"{title} camera")
             sizes = [statistics.FEATURES[layout], *design.steering]
-            ladders.append(fit(learner, examples.from_shots(shots), schedule, sizes))
+            draw = examples.with_jitter(examples.from_shots(shots), design.jitter)
+            ladders.append(fit(learner, draw, schedule, sizes))
         return Program(layout, stages, ladders, estimator)
 
     def rebuild(self, folder: Path, presets: Path, new_estimators: bool) -> None:
