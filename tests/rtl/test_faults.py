@@ -111,5 +111,5 @@ def test_a_missing_simulator_gets_its_install_line(tmp_path, monkeypatch):
 def test_a_missing_extra_gets_its_install_line(tmp_path, monkeypatch):
     need("iverilog", "vvp")
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    with pytest.raises(RcmError, match=re.escape("pip install 'rcm-denoise[hdl]'")):
+    with pytest.raises(RcmError, match=re.escape("-m pip install 'cocotb>=2'")):
         simulate({"tiny": load_tables("tiny").table_set}, [], SIGMA, tmp_path, 1)

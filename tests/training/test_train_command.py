@@ -196,7 +196,7 @@ def test_a_gradient_preset_gets_the_bayer_program_and_the_sensor(tmp_path, out):
 
 def test_gradient_presets_name_the_missing_extra(out):
     with mock.patch.dict("sys.modules", jax=None):
-        run_rcm("train", "--sigma", 15, "--preset", "fast", "-o", out).refused("[train]")
+        run_rcm("train", "--sigma", 15, "--preset", "fast", "-o", out).refused("-m pip install jax")
 
 
 def test_memory_does_not_grow_with_the_photographs(tmp_path, out):

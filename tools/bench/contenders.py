@@ -16,6 +16,7 @@ import rcm
 from rcm.bench import ffmpeg
 from rcm.bench.timing import as_420, shortest_time
 from rcm.engine import Denoiser, Settings, load_tables
+from rcm.extras import install_command
 from rcm.model.errors import RcmError
 from rcm.pictures.samples import to_codes
 
@@ -67,8 +68,10 @@ def peers(sigma: float) -> list[Contender]:
     def unless(present: object, cure: str) -> str:
         return "" if present else cure
 
-    no_opencv = unless(importlib.util.find_spec("cv2"), "pip install opencv-python-headless")
-    no_bm3d = unless(importlib.util.find_spec("bm3d"), "pip install bm3d; non-commercial use only")
+    no_opencv = unless(importlib.util.find_spec("cv2"), install_command("opencv-python-headless"))
+    no_bm3d = unless(
+        importlib.util.find_spec("bm3d"), f"{install_command('bm3d')} (non-commercial use only)"
+    )
     no_ffmpeg = unless(shutil.which("ffmpeg"), "apt-get install ffmpeg")
     return [
         Contender("copy", np.copy),

@@ -10,6 +10,7 @@ import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from rcm.extras import install_command
 from rcm.model.errors import RcmError
 from rcm.rtl.records import RESPONSES_FILE, STIMULI_FILE, Response, Stimulus
 
@@ -26,7 +27,7 @@ def check_tools() -> None:
     if not (shutil.which("iverilog") and shutil.which("vvp")):
         raise RcmError("Icarus Verilog is not installed; run: sudo apt-get install iverilog")
     if importlib.util.find_spec("cocotb") is None:
-        raise RcmError("cocotb is not installed; run: pip install 'rcm-denoise[hdl]'")
+        raise RcmError(f"cocotb is not installed; run: {install_command('cocotb>=2')}")
     from find_libpython import find_libpython
 
     if not (os.environ.get("LIBPYTHON_LOC") or find_libpython()):

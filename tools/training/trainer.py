@@ -5,6 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from rcm.engine import load_tables
+from rcm.extras import install_command
 from rcm.model.errors import RcmError, UsageError
 from rcm.model.program import MAX_RUNGS, Layout, Program, TableSet
 from rcm.training.counting import count_program
@@ -30,7 +31,7 @@ class Trainer:
         if self.preset not in DESIGNS and find_spec("jax") is None:
             raise RcmError(
                 f"training the preset {self.preset} needs JAX; "
-                "run pip install 'rcm-denoise[train]', or use --preset paper or tiny"
+                f"use --preset paper or tiny, or run: {install_command('jax')}"
             )
 
     def check_rungs(self, count: int) -> None:
