@@ -50,6 +50,10 @@ cdef extern from "rcm.h" nogil:
     int rcm_get_noise(const rcm_context *, rcm_noise *)
     int rcm_measure_frame(rcm_context *, const rcm_frame *, rcm_noise *)
 
+cdef extern from "../src/context.h" nogil:
+    int rcm_denoise_band(rcm_context *, const rcm_controls *, const rcm_frame *, const rcm_frame *,
+                         int)
+
 
 class FirmwareError(RcmError):
     """The C library refused a call. `code` is its rcm_error."""
@@ -119,10 +123,16 @@ cdef rcm_frame frame_of(planes, shapes) except *:
     return frame
 
 
-cdef inline uint8_t *line_of(const rcm_frame *frame, int plane, int y) noexcept nogil:
-    if not frame.planes[plane]:
-        return NULL
-    return <uint8_t *>frame.planes[plane] + frame.strides[plane] * (y >> 1 if plane else y)
+cdef rcm_controls controls_of(controls, rcm_noise *noise) except *:
+    memset(noise, 0, sizeof(rcm_noise))
+    for pipe, features in enumerate(controls.measured[:2]):
+        noise.present[pipe] = features is not None
+        for n, feature in enumerate(() if features is None else features[:48]):
+            noise.features[pipe][n] = feature
+    return rcm_controls(
+        source=controls.source, iso=controls.iso, shot=controls.shot, read=controls.read,
+        measured=noise, sigma=controls.sigma, black=controls.black, grain=controls.grain,
+        strength=controls.strength, luma=controls.luma, chroma=controls.chroma)
 
 
 cdef list features_of(rcm_noise *noise, form):
@@ -172,16 +182,8 @@ cdef class Context:
 
     def start(self, controls):
         cdef rcm_noise noise
+        cdef rcm_controls values = controls_of(controls, &noise)
         cdef int status
-        memset(&noise, 0, sizeof(noise))
-        for pipe, features in enumerate(controls.measured[:2]):
-            noise.present[pipe] = features is not None
-            for n, feature in enumerate(() if features is None else features[:48]):
-                noise.features[pipe][n] = feature
-        cdef rcm_controls values = rcm_controls(
-            source=controls.source, iso=controls.iso, shot=controls.shot, read=controls.read,
-            measured=&noise, sigma=controls.sigma, black=controls.black, grain=controls.grain,
-            strength=controls.strength, luma=controls.luma, chroma=controls.chroma)
         with nogil:
             status = rcm_start(self.context, &values)
         checked(status)
@@ -222,20 +224,13 @@ cdef class Context:
     def filter_band(self, controls, band, interior, int top):
         """Filters `band` as a frame, and writes its lines from an even `top` on to `interior`."""
         cdef rcm_frame source = self._frame(band), target = self._frame(interior)
-        cdef int height = source.height, bottom = top + target.height, pushed = 0, y = 0, line
-        if top < 0 or top % 2 or bottom > height:
+        if top < 0 or top % 2 or top + target.height > source.height:
             raise RcmError("the interior must start on an even line, and lie within the band")
-        cdef int status = 0
-        self.start(controls)
+        if self.form.is_bayer and source.height % 2:
+            raise RcmError("a mosaic must have an even number of lines")
+        cdef rcm_noise noise
+        cdef rcm_controls values = controls_of(controls, &noise)
+        cdef int status
         with nogil:
-            while y < bottom and status >= 0:
-                if pushed < height:
-                    status = rcm_push_planar(self.context, line_of(&source, 0, pushed),
-                                             line_of(&source, 1, pushed), line_of(&source, 2, pushed))
-                elif pushed == height:
-                    status = rcm_flush(self.context)
-                pushed += 1
-                line = max(y - top, 0)  # the halo's lines land on the first, which comes after them
-                y += rcm_pull_planar(self.context, line_of(&target, 0, line),
-                                     line_of(&target, 1, line), line_of(&target, 2, line))
+            status = rcm_denoise_band(self.context, &values, &source, &target, top)
         checked(status)

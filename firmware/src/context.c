@@ -94,7 +94,7 @@ static int plan(const rcm_tables *tables, const rcm_config *config, rcm_arena *a
         if (count > 1) {
             measure_pipe(&pipe, tables, config, n);
         }
-        pipe.depth = ((latency + shift) >> shift) + 1;
+        pipe.depth = ((latency + shift) >> shift) + (rcm_batches(&pipe, format) ? RCM_BATCH : 1);
         rcm_pipe_allocate(&pipe, arena, staging_rows(&pipe, format));
         if (context) {
             pipe.kernels = &context->kernels;

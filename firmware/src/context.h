@@ -40,6 +40,12 @@ static inline int rcm_pipe_count(const rcm_context *context) {
     return 1 + rcm_is_yuv(context->format);
 }
 
+/* Whether whole frames go through in batches of rows. */
+static inline bool rcm_batches(const rcm_pipe *pipe, int format) {
+    return RCM_BATCHES && pipe->wide && format <= RCM_RGB565X &&
+           !(pipe->flags & (RCM_MEASURE | RCM_GRAIN));
+}
+
 /* 1 if a row of this pipe stands for two lines. */
 static inline int rcm_row_shift(int format, int pipe) {
     return rcm_is_bayer(format) || (pipe && rcm_is_planar(format));
@@ -55,6 +61,10 @@ void rcm_fuse_rgb(const rcm_context *context);
 
 bool rcm_frame_fits(const rcm_context *context, const rcm_frame *frame);
 void *rcm_frame_line(const rcm_context *context, const rcm_frame *frame, int plane, int y);
+
+/* As rcm_denoise_frame, but `out` takes only the lines from an even `top` on. For threads. */
+int rcm_denoise_band(rcm_context *context, const rcm_controls *controls, const rcm_frame *in,
+                     const rcm_frame *out, int top);
 
 void rcm_reset_statistics(const rcm_context *context);
 

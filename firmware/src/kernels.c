@@ -35,7 +35,7 @@ void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
     if (has_avx2()) {
         kernels->isa = "avx2";
         rcm_avx2_pixel_kernels(kernels);
-#if RCM_WITH_RGB
+#if RCM_WITH_RGB && (RCM_WITH_TRIPLE || RCM_WITH_GAIN)
         rcm_avx2_rgb_kernels(kernels);
 #endif
         rcm_avx2_means_kernels(kernels);

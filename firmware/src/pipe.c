@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "bayer.h"
+#include "fixed.h"
 #include "stage.h"
 
 void *rcm_ring_row(const rcm_pipe *pipe, uint8_t *rows, int ring, int depth, int y) {
@@ -117,3 +118,27 @@ void rcm_pipe_tick(rcm_pipe *pipe) {
         }
     }
 }
+
+#if RCM_BATCHES
+void rcm_pipe_batch(rcm_pipe *pipe, int wanted) {
+    const int tick = pipe->ticks, count = pipe->program[RCM_PROGRAM_STAGE_COUNT];
+    pipe->ticks += RCM_BATCH;
+    for (int y = tick; y < rcm_min(pipe->ticks, pipe->rows); y++) {
+        enter(pipe, y);
+    }
+    for (int n = 0; n <= count; n++) {
+        const int lag = n < count ? pipe->steps[n].lag : pipe->lag;
+        const int reach = lag - (n ? pipe->steps[n - 1].lag : 0);
+        /* What later stages look up at, and a run-up for this one's own rows. */
+        const int needed = rcm_max(wanted - (pipe->lag - lag) - 2 * reach, 0);
+        for (int y = rcm_max(tick - lag, needed); y < rcm_min(pipe->ticks - lag, pipe->rows); y++) {
+            if (n == pipe->opponent_steps) {
+                leave(pipe, y);
+            }
+            if (n < count && pipe->steps[n].active) {
+                rcm_class_of(pipe->steps[n].record)->run(pipe, &pipe->steps[n], y);
+            }
+        }
+    }
+}
+#endif

@@ -73,6 +73,15 @@ void rcm_pipe_allocate(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows);
 
 /* Moves every stage on by one row. */
 void rcm_pipe_tick(rcm_pipe *pipe);
+
+/* On a PC, a stage's rows stay in cache if it takes several before the next stage takes any. */
+#define RCM_BATCHES (RCM_AVX2 && RCM_WITH_GAIN && RCM_WITH_HELPERS)
+enum { RCM_BATCH = 8 };
+
+/* As RCM_BATCH ticks, for a pipe of gain stages whose rings have that much to spare. Rows above
+ * `wanted` come out wrong. */
+void rcm_pipe_batch(rcm_pipe *pipe, int wanted);
+
 void rcm_pipe_to_opponent(const rcm_pipe *pipe, int y);
 
 /* Row y of a ring of `depth` rows, the `ring`th of those that start at `rows`. */

@@ -34,8 +34,8 @@ if hasattr(os, "register_at_fork"):  # a child has the pool but not its threads
 
 
 def _bands(height: int, count: int, halo: int) -> list[tuple[int, int]]:
-    """Of equal work. The halo below costs half, since later stages never reach most of it."""
-    tops = [((height - 3 * halo // 2) * n // count + halo) & ~1 for n in range(1, count)]
+    """Of equal work. A halo costs half its depth, since later stages need little of it."""
+    tops = [((height - halo) * n // count + halo // 2) & ~1 for n in range(1, count)]
     return list(pairwise([0, *tops, height]))
 
 

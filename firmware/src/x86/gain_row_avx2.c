@@ -145,7 +145,7 @@ AVX2_INLINE void filter_columns(row_work *work, ptrdiff_t x, __m256i blank, row_
 
 /* Runs of columns share their mask: a vector at each end has its own, and those between have none.
  */
-AVX2_INLINE void filter_planes(const rcm_gain_row *row, int count, row_kind kind) {
+AVX2_INLINE void filter_whole_row(const rcm_gain_row *row, int count, row_kind kind) {
     row_work work;
     begin_work(&work, row, kind);
     const ptrdiff_t left = kind.read ? row->left : 0,
@@ -161,11 +161,11 @@ AVX2_INLINE void filter_planes(const rcm_gain_row *row, int count, row_kind kind
 AVX2_INLINE void choose_order(const rcm_gain_row *row, int count, int read, int planes) {
     const bool across = row->exchange->across;
     if (row->exchange->order == 1) {
-        across ? filter_planes(row, count, (row_kind){read, planes, 1, true})
-               : filter_planes(row, count, (row_kind){read, planes, 1, false});
+        across ? filter_whole_row(row, count, (row_kind){read, planes, 1, true})
+               : filter_whole_row(row, count, (row_kind){read, planes, 1, false});
     } else {
-        across ? filter_planes(row, count, (row_kind){read, planes, 2, true})
-               : filter_planes(row, count, (row_kind){read, planes, 2, false});
+        across ? filter_whole_row(row, count, (row_kind){read, planes, 2, true})
+               : filter_whole_row(row, count, (row_kind){read, planes, 2, false});
     }
 }
 

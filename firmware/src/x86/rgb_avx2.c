@@ -3,7 +3,7 @@
 
 #include "gain_avx2.h"
 
-#if RCM_AVX2 && RCM_WITH_RGB
+#if RCM_AVX2 && RCM_WITH_RGB && (RCM_WITH_TRIPLE || RCM_WITH_GAIN)
 
 typedef struct {
     __m256i a, b, c;
@@ -181,6 +181,7 @@ AVX2_INLINE void read_pixels(const rcm_rgb_rows *rows, const uint8_t *pixels, pt
 
 AVX2_INLINE void write_pixels(uint8_t *pixels, const rcm_rgb_rows *rows, ptrdiff_t x,
                               const rcm_toe toes[2]) {
+    (void)toes;
 #if RCM_WITH_GAIN
     if (rows->wide) {
         const three_vectors p = finished(rows, x, toes), q = finished(rows, x + 16, toes);
