@@ -88,6 +88,12 @@ def test_an_empty_folder_is_a_failure():
     run_rcm("denoise", "in", "-o", "out").refused("no pictures")
 
 
+def test_a_folder_of_folders_gets_the_pattern_that_opens_them():
+    Path("flats/iso100").mkdir(parents=True)
+    run_rcm("denoise", "flats", "-o", "out").refused("give flats/*")
+    run_rcm("calibrate", "flats", "-o", "sensor.json").refused("give flats/*")
+
+
 def test_a_terminal_shows_a_progress_bar(noisy, monkeypatch):
     class Terminal(io.StringIO):
         def isatty(self):

@@ -38,9 +38,10 @@ def gather(inputs: Sequence[Path], wanted: Callable[[Path], bool]) -> tuple[list
             if not child.name.startswith("."):
                 (files if not os.path.isdir(child) and wanted(child) else passed_over).append(child)
     if not files:
-        raise RcmError(
-            f"{inputs[0]} holds no pictures; give files, or a folder with pictures in it"
-        )
+        cure = "give files, or a folder with pictures in it"
+        if folder := next(filter(os.path.isdir, passed_over), None):
+            cure = f"folders are read one level deep, so give {folder.parent / '*'}"
+        raise RcmError(f"{inputs[0]} holds no pictures; {cure}")
     return list({os.path.abspath(path): path for path in files}.values()), passed_over
 
 
