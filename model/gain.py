@@ -114,7 +114,7 @@ def settle(stage: Gain, tables: Tables, scales: Array, luma: int, chroma: int) -
         # Noise that is left in one plane on purpose must not stop the filtering of the others.
         relief = min(max(top - levels[plane] - 2 * OCTAVE, 0), 3 * OCTAVE // 2)
         weights[plane] = _exp2_int16(next(values) - top - relief + 13 * OCTAVE)
-    gains = {}
+    gains: dict[int, Array] = {}
     for group, table in zip(stage.groups, tables["gains"], strict=True):
         gains |= dict.fromkeys(group, _gains(table, next(values), top - levels[group[0]]))
     limit = next(values)
