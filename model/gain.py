@@ -43,9 +43,9 @@ class Gain(Stage):
         return bool(self.context and self.spread)
 
     @property
-    def groups(self) -> list[list[int]]:
-        """The planes filtered with each table of gains."""
-        return [members(self.filters & mask) for mask in GROUPS if self.filters & mask]
+    def groups(self) -> list[int]:
+        """Which of GROUPS it filters, in the order of its tables of gains."""
+        return [number for number, mask in enumerate(GROUPS) if self.filters & mask]
 
     def table_shapes(self) -> dict[str, tuple[int, ...]]:
         shapes: dict[str, tuple[int, ...]] = {"gains": (len(self.groups), BINS)}
@@ -116,7 +116,8 @@ def settle(stage: Gain, tables: Tables, scales: Array, luma: int, chroma: int) -
         weights[plane] = _exp2_int16(next(values) - top - relief + 13 * OCTAVE)
     gains: dict[int, Array] = {}
     for group, table in zip(stage.groups, tables["gains"], strict=True):
-        gains |= dict.fromkeys(group, _gains(table, next(values), top - levels[group[0]]))
+        planes = members(stage.filters & GROUPS[group])
+        gains |= dict.fromkeys(planes, _gains(table, next(values), top - levels[planes[0]]))
     limit = next(values)
     limits = {plane: _exp2_int16(limit + levels[plane] + 7 * OCTAVE) for plane in gains}
     brightness = _brightness(next(values), next(values), next(values))

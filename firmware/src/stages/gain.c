@@ -219,7 +219,7 @@ static void exchange_planes(const rcm_pipe *pipe, rcm_gain_state *state) {
         return;
     }
 #endif
-    for (int filters = state->filters, plane = 1;; plane++) {
+    for (int filters = state->filters, next = 1;; next++) {
         if (filters & 1) {
             pipe->kernels->gain_exchange(at, pipe->width);
         }
@@ -229,7 +229,7 @@ static void exchange_planes(const rcm_pipe *pipe, rcm_gain_state *state) {
         if (filters & 1) {
             const ptrdiff_t ring = (ptrdiff_t)state->flux_depth * (pipe->stride >> 1);
             at->flux += ring, at->older[0] += ring, at->older[1] += ring;
-            at->gains += plane != 2 || !(filters & 2); /* plane 2 shares plane 1's */
+            at->gains += !(rcm_group_followers(state->filters) >> next & 1);
         }
         const ptrdiff_t samples = plane_samples(pipe);
         at->row += samples, at->taps[0] += samples, at->taps[1] += samples;

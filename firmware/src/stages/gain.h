@@ -32,9 +32,14 @@ typedef struct {
     rcm_plane_gains filtered[]; /* of the groups filtered, in turn */
 } rcm_gain_state;
 
-/* The planes that have a table of gains of their own: plane 2 shares plane 1's. */
+/* The planes that use the table of gains of the plane before: 2, where 1 is filtered too. */
+static inline int rcm_group_followers(int filters) {
+    return filters & filters << 1 & 4;
+}
+
+/* The planes that have a table of their own. */
 static inline int rcm_group_leaders(int filters) {
-    return filters & ~(filters << 1 & 4);
+    return filters & ~rcm_group_followers(filters);
 }
 
 void rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup);

@@ -33,14 +33,10 @@ KNOT_SHARES = np.array(
 )
 
 
-def _groups(stage: Gain) -> list[int]:
-    return [n for n, mask in enumerate(gain.GROUPS) if stage.filters & mask]
-
-
 def used_slots(stage: Gain) -> list[int]:
     """Where each of a stage's scales lies among the slots."""
     weights = [WEIGHTS + plane for plane in members(stage.reads)]
-    amplitudes = [AMPLITUDES + group for group in _groups(stage)]
+    amplitudes = [AMPLITUDES + group for group in stage.groups]
     return [*weights, *amplitudes, *range(LIMIT, RATE + stage.updates_context)]
 
 
@@ -62,7 +58,7 @@ class Learner:
         self.gains = np.zeros((count, len(gain.GROUPS), BINS), np.float32)
         self.contexts = np.full((count, BINS), gain.UNIT_FACTOR, np.float32)
         for n, (stage, tables) in enumerate(zip(self.stages, start.rungs[0].tables, strict=False)):
-            self.gains[n, _groups(stage)] = np.float32(tables["gains"]) - gain.NO_GAIN
+            self.gains[n, stage.groups] = np.float32(tables["gains"]) - gain.NO_GAIN
             self.contexts[n] = tables.get("context", gain.UNIT_FACTOR)
         self.sharing = self._sharing()
 
@@ -123,7 +119,7 @@ class Learner:
         gains, contexts, scales = jax.device_get(jax.jit(self._tables)(parameters))
         tables: list[Tables] = []
         for stage, codes, factors in zip(self.stages, gains, contexts, strict=True):
-            both = {"gains": codes[_groups(stage)] + gain.NO_GAIN, "context": factors}
+            both = {"gains": codes[stage.groups] + gain.NO_GAIN, "context": factors}
             tables.append({name: _bytes(both[name]) for name in stage.table_shapes()})
         rungs = [
             replace(rung, tables=tables + [{}] * self.toned, scales=_bytes(16 * own + 128))
