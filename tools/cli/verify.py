@@ -16,6 +16,7 @@ from rcm.model.errors import RcmError, UsageError
 from rcm.pictures.batch import protect
 from rcm.tables import PRESETS
 from rcm.tables.storage import write_bytes
+from rcm.verify.figures import VIDEO_MODES
 from rcm.verify.junit import junit_xml
 from rcm.verify.results import Status
 from rcm.verify.targets import TARGETS
@@ -90,6 +91,11 @@ def _add_report_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--width", type=number(int, 1, MAX_WIDTH), default=640, help="(default: 640)"
     )
+    group.add_argument(
+        "--temporal",
+        choices=VIDEO_MODES,
+        help="figures for video: with a history of its own, with motion too, or from its output",
+    )
     group.add_argument("--no-figures", action="store_true", help="skip them, and their builds")
     group.add_argument("--kernels", action="store_true", help="time each kernel against plain C")
     group.add_argument(
@@ -124,6 +130,7 @@ def request_of(args: argparse.Namespace) -> Request:
         figures=not args.no_figures,
         format=args.format,
         width=args.width,
+        temporal=args.temporal,
         time_kernels=args.kernels,
         baseline=args.baseline,
         tolerance=args.tolerance,
@@ -155,7 +162,8 @@ def run(args: argparse.Namespace) -> int:
     for result in verify(request):
         results.append(result)
         if not args.json:
-            print_result(result, f"{args.format}, {args.width} wide")
+            video = f", video ({args.temporal})" if args.temporal else ""
+            print_result(result, f"{args.format}, {args.width} wide{video}")
             sys.stdout.flush()
     if args.junit:
         write_bytes(args.junit, junit_xml(results))

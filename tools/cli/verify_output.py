@@ -2,27 +2,39 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import astuple
 
 from rcm.cli.options import print_table
 from rcm.verify.figures import Figures
 from rcm.verify.results import Status, TargetResult
 
 MAX_FAILURES_SHOWN = 8
+USUAL_COLUMNS = {
+    "code": "code_bytes",
+    "tables": "table_bytes",
+    "RAM": "ram_bytes",
+    "stack": "stack_bytes",
+    "instr/pixel": "instructions_per_pixel",
+    "instr/start": "instructions_to_start",
+}
+WORST_COLUMNS = {
+    "mean line": "mean_line",
+    "worst line": "worst_line",
+    "worst start": "worst_start",
+    "worst flush": "worst_flush",
+}
 
 
 def _print_figures(figures: Mapping[str, Figures], conditions: str) -> None:
-    cells = {
-        f"  {name}": ["-" if value is None else str(value) for value in astuple(each)]
-        for name, each in figures.items()
-    }
-    usual = ("code", "tables", "RAM", "stack", "instr/pixel", "instr/start")
-    worst = ("start", "line", "flush", "measuring: start", "line", "flush")
-    for title, headings, part in (
-        (f"  {conditions}", usual, slice(len(usual))),
-        ("  whole library, at worst", worst, slice(len(usual), None)),
+    for title, columns, suffix in (
+        (conditions, USUAL_COLUMNS, ""),
+        ("whole library", WORST_COLUMNS, ""),
+        ("whole library, measuring", WORST_COLUMNS, "_measuring"),
     ):
-        print_table([(title, *headings), *((name, *row[part]) for name, row in cells.items())])
+        rows = [
+            (f"  {name}", *(str(getattr(each, key + suffix) or "-") for key in columns.values()))
+            for name, each in figures.items()
+        ]
+        print_table([(f"  {title}", *columns), *rows])
     print("  Sizes are in bytes. The rest are instruction counts, not cycles.")
 
 

@@ -11,7 +11,7 @@ from rcm.engine import find_format, load_tables
 from rcm.model.errors import RcmError
 from rcm.model.frame import Flag
 from rcm.tables.storage import make_folder, read_bytes, write_bytes
-from rcm.verify.figures import Timing, timing_of, video_timing_of
+from rcm.verify.figures import Timing, timing_of
 from rcm.verify.results import Status, TargetResult
 from rcm.verify.session import Plan, Session
 from rcm.verify.targets import TARGETS
@@ -44,7 +44,7 @@ def _timing(name: str, tables: str) -> Timing | None:
     preset, _, mode = tables.partition(", ")
     subject, form = Subject(load_tables(preset)), find_format(name)
     if mode:
-        return video_timing_of(subject, name, form, WIDTH, MODES[mode])
+        return timing_of(subject, name, form, WIDTH, MODES[mode])
     return None if subject.lack(form) else timing_of(subject, name, form, WIDTH)
 
 

@@ -27,7 +27,7 @@ def _jitter(name: str, value: float) -> float:
         return 0.11
     if name.startswith("worst_flush"):
         return 300 + value / 1000
-    return 200 if name.startswith("worst_line") else 100
+    return 200 if "_line" in name else 100
 
 
 def _figures(result: Mapping[str, Any]) -> Figures:
@@ -53,7 +53,8 @@ class Baseline:
         except (KeyError, TypeError, ValueError, AttributeError):
             raise RcmError(f"{path} is not a report; save one with 'rcm verify --json'") from None
         if saved_for != conditions:
-            raise RcmError(f"{path} has figures for {saved_for}; give that --format and --width")
+            cure = "give that --format, --width and --temporal"
+            raise RcmError(f"{path} has figures for {saved_for}; {cure}")
         lacking = [name for name in targets if not self._has_figures(name)]
         for name in lacking:
             if name in ALWAYS_HAD_FIGURES or len(lacking) == len(targets):

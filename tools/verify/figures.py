@@ -14,21 +14,26 @@ from rcm.model.motion import BLOCK
 from rcm.model.statistics import band_period
 from rcm.model.steering import ONE, Controls, Source
 from rcm.verify.job import Reply
-from rcm.verify.script import GIVEN, Case, Script
+from rcm.verify.script import GIVEN, Case, Context, Script
 from rcm.verify.vectors.frames import dotted_frame, moving_frames, noisy_frame, random_frame
-from rcm.verify.vectors.subject import USUAL_SIGMA, Subject, at_sigma
+from rcm.verify.vectors.subject import NO_FLAGS, USUAL_SIGMA, Subject, at_sigma
 
 TIMED_LINES = 8
 WARMING_LINES = 8  # beyond the latency, so that the last stage too has left the frame's top
-HARD_LINES = 8  # of each picture that may cost more than a photograph
 # Starting costs most between two rungs, and differs from pair to pair.
 SIGMAS = np.geomspace(0.7, 90, 22).tolist()
+BLIND = Controls(source=Source.MEASURED)
+VIDEO_MODES = {
+    "history": Flag.TEMPORAL,
+    "motion": Flag.TEMPORAL | Flag.MOTION,
+    "output": Flag.TEMPORAL | Flag.FROM_OUTPUT,
+}
 
 
 @dataclass(frozen=True)
 class Figures:
-    """Sizes and the first two counts are of the smallest build, at one level. The others are the
-    most that the whole library took. A figure is None where it cannot be had."""
+    """Sizes and the first two counts are of the smallest build, at one level. The others are of
+    the whole library. A figure is None where it cannot be had."""
 
     code_bytes: int
     table_bytes: int
@@ -42,6 +47,8 @@ class Figures:
     worst_start_measuring: int | None = None
     worst_line_measuring: int | None = None
     worst_flush_measuring: int | None = None
+    mean_line: int | None = None
+    mean_line_measuring: int | None = None
 
 
 @dataclass(frozen=True)
@@ -54,97 +61,106 @@ class Timing:
     usual: Case
     worst: Case
     worst_measuring: Case | None
-    flags: Flag = Flag(0)  # noqa: RUF009 (flags are immutable); those of video
+    flags: Flag = NO_FLAGS  # those of video
 
 
-def _usual(form: Format, width: int, height: int, script: Script) -> None:
-    """Only the last lines are timed: every stage is busy then."""
-    frame = noisy_frame(form, width, height, USUAL_SIGMA)
-    stream = script.context(form, width).start(frame, at_sigma(USUAL_SIGMA))
-    stream.feed(height - TIMED_LINES)
+def _period(form: Format, width: int, flags: Flag) -> int:
+    """Enough lines for all the work that only some lines have."""
+    shared = 2 if form.is_bayer else form.subsampling[0]  # lines to a row
+    lines = BLOCK * shared if Flag.TEMPORAL in flags else TIMED_LINES
+    if Flag.MEASURE in flags:
+        chroma = band_period(-(-width // form.subsampling[1])) * shared
+        lines = max(lines, band_period(width), chroma)
+    return lines + lines % shared
+
+
+def _warming(subject: Subject, form: Format, width: int, flags: Flag) -> int:
+    """After so many lines, every stage is busy."""
+    _, latency = subject.tables.native.needs(width, form, flags)
+    return latency + latency % 2 + WARMING_LINES
+
+
+def _usual(form: Format, width: int, warming: int, flags: Flag, script: Script) -> None:
+    """Only the last lines are timed. In video, they are the second frame's."""
+    context, height = script.context(form, width, flags), warming + _period(form, width, flags)
+    if Flag.TEMPORAL in flags:
+        context.in_place = True
+        first, frame = moving_frames(form, width, height, USUAL_SIGMA, 2)
+        context.stream(first, at_sigma(USUAL_SIGMA))
+    else:
+        frame = noisy_frame(form, width, height, USUAL_SIGMA)
+    stream = context.start(frame, at_sigma(USUAL_SIGMA))
+    stream.feed(warming)
     stream.finish()
 
 
-def _video(form: Format, width: int, height: int, flags: Flag, script: Script) -> None:
-    """The second frame is timed, over one row of blocks."""
-    context = script.context(form, width, flags)
-    context.in_place = True
-    first, second = moving_frames(form, width, height + BLOCK, USUAL_SIGMA, 2)
-    context.stream(first, at_sigma(USUAL_SIGMA))
-    stream = context.start(second, at_sigma(USUAL_SIGMA))
-    stream.feed(height)
-    stream.finish()
-
-
-def _hard_frame(form: Format, width: int, height: int) -> list[Array]:
-    """A photograph, and then, with every stage busy, random bytes and dots."""
-    parts = [
-        noisy_frame(form, width, height, USUAL_SIGMA),
-        random_frame(form, width, HARD_LINES, extreme=False),
-        dotted_frame(form, width, HARD_LINES),
-    ]
+def _stacked(*parts: Sequence[Array]) -> list[Array]:
     return [np.vstack(planes) for planes in zip(*parts, strict=True)]
 
 
-def _worst(form: Format, width: int, height: int, script: Script) -> None:
-    context = script.context(form, width, Flag.REPAIR_DEFECTS if form.is_bayer else Flag(0))
-    for sigma in SIGMAS:
-        context.set_controls(at_sigma(sigma))
-        context.step("START", GIVEN)
-    # Dots count as defects only where they stand far above the noise.
-    context.stream(_hard_frame(form, width, height), at_sigma(6 if form.is_bayer else 22))
+def _hard_frames(form: Format, width: int, height: int, period: int) -> list[list[Array]]:
+    """Two frames of a moving photograph. Below it, random bytes and dots change places, so that
+    nothing matches. They come twice, because the motion search sees them a period late."""
+    random, dots = random_frame(form, width, period, False), dotted_frame(form, width, period)
+    first, second = moving_frames(form, width, height, USUAL_SIGMA, 2)
+    return [_stacked(first, dots, random, dots, random), _stacked(second, *[random, dots] * 2)]
 
 
-def _worst_measuring(form: Format, width: int, height: int, script: Script) -> None:
-    """Rows are measured in bands, and the frame ends only when a whole one has met busy stages."""
-    context, blind = script.context(form, width, Flag.MEASURE), Controls(source=Source.MEASURED)
-    for sigma, grainy in ((8, True), (22, False)):
-        context.stream(
-            noisy_frame(form, width, 32 * form.subsampling[0], sigma, grainy), Controls()
-        )
-        for aim in SIGMAS:
-            context.set_controls(replace(blind, strength=round(ONE * aim / sigma)))
+def _start_at_each_level(context: Context) -> None:
+    form, width = context.model.form, context.model.width
+    if Flag.MEASURE not in context.model.flags:
+        for sigma in SIGMAS:
+            context.set_controls(at_sigma(sigma))
             context.step("START", GIVEN)
-    band = band_period(width) * form.subsampling[0]
-    context.stream(_hard_frame(form, width, height + band + band % 2), blind)
+        return
+    for sigma, grainy in ((8, True), (22, False)):
+        frame = noisy_frame(form, width, 32 * form.subsampling[0], sigma, grainy)
+        context.stream(frame, Controls())
+        for aim in SIGMAS:
+            context.set_controls(replace(BLIND, strength=round(ONE * aim / sigma)))
+            context.step("START", GIVEN)
 
 
-def timing_of(subject: Subject, name: str, form: Format, width: int) -> Timing:
-    _, latency = subject.tables.native.needs(width, form, Flag.NEAREST_LEVEL)
-    full = latency + latency % 2 + WARMING_LINES
-    small, title = subject.one_level(form, compressed=False), f"{name} {width} wide"
-    measuring = not form.is_bayer and not subject.lack(form, Source.MEASURED)
-    worst, worst_measuring = (
-        Case(
-            f"{title}, for the worst figures{detail}",
-            subject.stored,
-            partial(play, form, width, full),
-        )
-        for detail, play in (("", _worst), (", measuring", _worst_measuring))
-    )
-    return Timing(
-        form,
-        width,
-        Case(title, small, lambda script: script.context(form, width).lines),
-        Case(f"{title}, for the figures", small, partial(_usual, form, width, full + TIMED_LINES)),
-        worst,
-        worst_measuring if measuring else None,
-    )
+def _worst(form: Format, width: int, warming: int, flags: Flag, script: Script) -> None:
+    """The last frame is fed in three parts, of which the second gives the mean line."""
+    context, period = script.context(form, width, flags), _period(form, width, flags)
+    first, frame = _hard_frames(form, width, warming + period + period % 2, period + period % 2)
+    # Dots count as defects only where they stand far above the noise.
+    controls = BLIND if Flag.MEASURE in flags else at_sigma(6 if form.is_bayer else 22)
+    if Flag.TEMPORAL in flags:
+        context.in_place = True
+        context.stream(first, at_sigma(22) if Flag.MEASURE in flags else controls)
+    else:
+        _start_at_each_level(context)
+    stream = context.start(frame, controls)
+    stream.feed(warming)
+    stream.feed(period)
+    stream.finish()
 
 
-def video_timing_of(subject: Subject, name: str, form: Format, width: int, flags: Flag) -> Timing:
-    """Its worst figures are those of the same two frames."""
-    _, latency = subject.tables.native.needs(width, form, flags)
-    play = partial(_video, form, width, latency + latency % 2 + WARMING_LINES)
-    small, title = subject.one_level(form, False, flags), f"{name} {width} wide, video"
-    nearest = flags | Flag.NEAREST_LEVEL
+def worst_case(subject: Subject, title: str, form: Format, width: int, flags: Flag) -> Case:
+    play = partial(_worst, form, width, _warming(subject, form, width, flags), flags)
+    return Case(title, subject.stored, play)
+
+
+def timing_of(
+    subject: Subject, name: str, form: Format, width: int, flags: Flag = NO_FLAGS
+) -> Timing:
+    """`flags` are none, or one of `VIDEO_MODES`."""
+    small, nearest = subject.one_level(form, False, flags), flags | Flag.NEAREST_LEVEL
+    title = f"{name} {width} wide" + ", video" * bool(flags)
+    usual = partial(_usual, form, width, _warming(subject, form, width, nearest), nearest)
+    worst, repair = f"{title}, for the worst figures", Flag.REPAIR_DEFECTS if form.is_bayer else 0
+    measuring = not form.is_bayer and not subject.lack(form, Source.MEASURED, flags)
     return Timing(
         form,
         width,
         Case(title, small, lambda script: script.context(form, width, nearest).lines),
-        Case(f"{title}, for the figures", small, partial(play, nearest)),
-        Case(f"{title}, for the worst figures", subject.stored, partial(play, flags)),
-        None,
+        Case(f"{title}, for the figures", small, usual),
+        worst_case(subject, worst, form, width, flags | repair),
+        worst_case(subject, f"{worst}, measuring", form, width, flags | Flag.MEASURE)
+        if measuring
+        else None,
         flags,
     )
 
@@ -165,7 +181,7 @@ def switches_for(timing: Timing, isa: str) -> list[str]:
         "RGB": form.is_rgb,
         "YUV": form.is_yuv,
         "BAYER": form.is_bayer,
-        "SIMD": isa != "scalar" and (isa != "dsp" or any(wide)),  # DSP serves gain stages only
+        "SIMD": isa != "scalar" and (isa != "dsp" or any(wide) or is_video),  # DSP has no triples
     }
     return ["-DRCM_WITH_ALL=0", *(f"-DRCM_WITH_{name}=1" for name, on in wanted.items() if on)]
 
@@ -178,9 +194,14 @@ def _hundreds(instructions: float) -> int | None:
     return int(round(instructions, -2)) if instructions else None
 
 
+def _mean_line(feed: Reply) -> float:
+    _, _, _, lines, _ = feed.step.arguments
+    assert isinstance(lines, int)
+    return feed.instructions / lines
+
+
 def usual_figures(timing: Timing, replies: Sequence[Reply], code_bytes: int) -> Figures:
-    lines = BLOCK if timing.flags else TIMED_LINES
-    per_pixel = _last(replies, "FEED").instructions / (lines * timing.width)
+    per_pixel = _mean_line(_last(replies, "FEED")) / timing.width
     return Figures(
         code_bytes,
         len(timing.usual.blob.data),
@@ -198,7 +219,9 @@ def worst_figures(replies: Sequence[Reply]) -> dict[str, int | None]:
         return max(reply.worst_instructions for reply in replies if reply.step.kind == kind)
 
     ending = {r.step.kind: r for r in replies if r.step.kind in ("FLUSH", "GET_NOISE", "DRAIN")}
+    *_, steady, _ = (reply for reply in replies if reply.step.kind == "FEED")
     return {
+        "mean_line": _hundreds(_mean_line(steady)),
         "worst_start": _hundreds(worst("START")),
         "worst_line": _hundreds(worst("FEED")),
         "worst_flush": _hundreds(sum(reply.instructions for reply in ending.values())),

@@ -15,14 +15,14 @@ from rcm.pictures import list_pictures, read_picture, to_8_bits
 from rcm.tables import PRESETS
 from rcm.tables.storage import make_folder
 from rcm.verify.baseline import REPORT_VERSION, Baseline
-from rcm.verify.figures import timing_of
+from rcm.verify.figures import VIDEO_MODES, timing_of
 from rcm.verify.results import Check, Status, TargetResult
 from rcm.verify.session import Plan, Session
 from rcm.verify.targets import TARGETS
 from rcm.verify.toolchain import Toolchain
 from rcm.verify.vectors import cases_for, library_cases
 from rcm.verify.vectors.filtering import of_pictures
-from rcm.verify.vectors.subject import Subject
+from rcm.verify.vectors.subject import NO_FLAGS, Subject
 
 RTL = "rtl"
 RTL_PRESETS = ("tiny", "fast")
@@ -46,13 +46,15 @@ class Request:
     figures: bool = True
     format: str = "GREY"
     width: int = 640
+    temporal: str | None = None  # one of VIDEO_MODES
     time_kernels: bool = False
     baseline: Path | None = None
     tolerance: float = 0
 
     @property
     def conditions(self) -> dict[str, Any]:
-        return {"format": self.format, "width": self.width}
+        video = {"temporal": self.temporal} if self.temporal else {}
+        return {"format": self.format, "width": self.width, **video}
 
     @property
     def targets_with_figures(self) -> list[str]:
@@ -79,6 +81,7 @@ def _read_pictures(paths: Sequence[Path]) -> dict[str, Array]:
 def make_plan(request: Request, pictures: dict[str, Array]) -> tuple[Plan, list[str]]:
     """Also says what the plan leaves out, on every target."""
     form, timed = find_format(request.format), request.figures and request.targets_with_figures
+    flags = VIDEO_MODES[request.temporal] if request.temporal else NO_FLAGS
     cases, timings, left_out, unused = {}, {}, [], set(pictures)
     for name, tables in _chosen_tables(request, PRESETS).items():
         subject = Subject(tables)
@@ -86,10 +89,10 @@ def make_plan(request: Request, pictures: dict[str, Array]) -> tuple[Plan, list[
             own := list(of_pictures(subject, pictures, request.noise))
         )
         unused -= {case.name for case in own}
-        if timed and subject.lack(form):
-            subject.left_out[f"figures for {request.format}"] = None
+        if timed and subject.lack(form, flags=flags):
+            subject.left_out[f"figures for {request.format}" + " video" * bool(flags)] = None
         elif timed:
-            timings[name] = timing_of(subject, request.format, form, request.width)
+            timings[name] = timing_of(subject, request.format, form, request.width, flags)
         if subject.left_out:
             left_out.append(f"{', '.join(subject.left_out)}: beyond the tables of {name}")
     if unused:
