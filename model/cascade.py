@@ -29,12 +29,18 @@ class Cascade:
         """Runs either the stages on opponent planes or the final ones on colours."""
         pipe = Pipe(list(planes), np.zeros_like(planes[0]), self.weighted, recall=recall)
         for number, stage in enumerate(self.program.stages):
-            if stage.final != final:
+            if stage.final != final or stage.closes_video:
                 continue
             if (prepared := self.prepare(number)) is not None:
                 stage.run(prepared, pipe)
             if self.watch:
                 self.watch(number, pipe.planes)
+        return pipe.planes
+
+    def echo(self, planes: list[Array], recall: Recalling) -> list[Array]:
+        """Runs the last stage of a program that echoes, on planes that are otherwise finished."""
+        pipe = Pipe(list(planes), np.zeros_like(planes[0]), recall=recall)
+        self.program.stages[-1].run(self.prepare(len(self.program.stages) - 1), pipe)
         return pipe.planes
 
     def prepare(self, number: int) -> Any:

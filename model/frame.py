@@ -11,7 +11,7 @@ from rcm.model import bayer, colour, estimator, ranges, tracking
 from rcm.model.cascade import Cascade, can_weigh
 from rcm.model.fixed import OCTAVE, Array, exp2, mix, shift_even
 from rcm.model.formats import Format, Packing, pack, unpack
-from rcm.model.history import History, PipeHistory, Recall, exposed, exposed_mosaic
+from rcm.model.history import History, PipeHistory, Recall, exposed, exposed_bytes, exposed_mosaic
 from rcm.model.program import Layout, Noise, Program, Role, TableSet
 from rcm.model.ranges import Range
 from rcm.model.stage import require
@@ -171,7 +171,11 @@ class Model:
             return [PipeHistory(self._stabilised(components[0], controls))]
         for pipe, planes in enumerate(_pipe_planes(self.form, components)):
             program = self.program(pipe)
-            planes = self._working_planes(list(map(self._number, planes)), program, controls.range)
+            planes = list(map(self._number, planes))
+            if program.echoes:
+                pipes.append(PipeHistory(planes))
+                continue
+            planes = self._working_planes(planes, program, controls.range)
             bits = _working_bits(program), WORKING_BITS
             pipes.append(PipeHistory([_rescale(plane, *bits) for plane in planes]))
         return pipes
@@ -250,6 +254,10 @@ class Model:
             low, high = ranges.LEGAL_CHROMA if pipe else ranges.LEGAL_LUMA
             legal = low << _working_bits(program) - 8, high << _working_bits(program) - 8
             planes = [ranges.keep_within(*pair, legal) for pair in zip(planes, noisy, strict=True)]
+        if program.echoes:
+            zero = colour.NEUTRAL if pipe else cascade.clip_points[0] >> 6
+            adjust = partial(exposed_bytes, exposure=controls.exposure, zero=zero)
+            planes = cascade.echo(planes, Recall(kept, adjust, with_motion=False))
         if within:
             return [_quantise(ranges.unstretch(plane, within), bits) for plane in planes]
         return [_quantise(_rescale(plane, _working_bits(program), bits), bits) for plane in planes]

@@ -12,7 +12,7 @@ from rcm.model.tracking import Track
 
 @dataclass
 class PipeHistory:
-    planes: list[Array] | None = None  # 14-bit opponent planes; None if there is nothing to recall
+    planes: list[Array] | None = None  # 14-bit opponent planes, or an echo's finished ones
     ages: Array | None = None
     flicker: Array | None = None
     track: Track | None = None
@@ -48,7 +48,7 @@ class Recall:
         return [motion.move(plane, vectors) for plane in planes], motion.move_whole(ages, vectors)
 
     def keep(
-        self, planes: list[Array], ages: Array, difference: tuple[Array, Array] | None
+        self, planes: list[Array], ages: Array | None, difference: tuple[Array, Array] | None
     ) -> None:
         """`difference` is luma's from the history, with the ages that it had."""
         self.kept.planes, self.kept.ages = list(planes), ages
@@ -67,6 +67,10 @@ def exposed(planes: list[Array], exposure: int, zeros: Sequence[int]) -> list[Ar
         np.clip(zero + _scaled(np.clip(plane - zero, -16384, 16384), exposure), -16384, 16383)
         for plane, zero in zip(planes, zeros, strict=False)
     ]
+
+
+def exposed_bytes(planes: list[Array], exposure: int, zero: int) -> list[Array]:
+    return [np.clip(zero + _scaled(plane - zero, exposure), 0, 255) for plane in planes]
 
 
 def exposed_mosaic(

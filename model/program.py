@@ -102,6 +102,11 @@ class Program:
         return self.layout == Layout.BAYER or any(stage.wide for stage in self.stages)
 
     @property
+    def echoes(self) -> bool:
+        """Whether it filters across time in its last stage, and not in its first."""
+        return bool(self.stages) and self.stages[-1].closes_video
+
+    @property
     def scale_count(self) -> int:
         return sum(stage.scale_count() for stage in self.stages)
 
@@ -152,6 +157,11 @@ def check(table_set: TableSet) -> None:
             _check_ladders(program)
         except RcmError as error:
             raise RcmError(f"{program.name} program: {error}") from None
+    videos = [p for p in table_set.programs if Role.VIDEO in p.role and p.layout != Layout.BAYER]
+    require(
+        len({program.echoes for program in videos}) <= 1,
+        "the gray, colour and chroma video programs must all end in an echo stage, or none",
+    )
 
 
 def _check_stages(program: Program) -> None:
@@ -166,10 +176,17 @@ def _check_stages(program: Program) -> None:
             )
             stage.check(program.layout)
             require(is_video or not stage.for_video, "only a video program can have it")
-            require(
-                stage.opens_video == (is_video and number == 0),
-                "a video program has one temporal stage, which comes first",
-            )
+            if program.echoes:
+                is_last = number == len(program.stages) - 1
+                require(
+                    is_last or not stage.for_video, "an echo is a program's only stage for video"
+                )
+            else:
+                require(not stage.closes_video, "an echo stage must come last")
+                require(
+                    stage.opens_video == (is_video and number == 0),
+                    "a video program has one temporal stage, which comes first",
+                )
             require(stage.wide == program.wide, "8-bit and 14-bit stages cannot be mixed")
             require(stage.final or not final, "rgb, bias and tone stages must come last")
             forked = stage.forked_after(forked)

@@ -43,7 +43,7 @@ class Recalling(Protocol):
     def aligned(self, luma: Array, noise: int) -> tuple[list[Array], Array] | None: ...
 
     def keep(
-        self, planes: list[Array], ages: Array, difference: tuple[Array, Array] | None
+        self, planes: list[Array], ages: Array | None, difference: tuple[Array, Array] | None
     ) -> None: ...
 
 
@@ -70,6 +70,7 @@ class Stage(ABC):
     wide: ClassVar[bool] = False  # works on 14-bit planes, not 8-bit ones
     for_video: ClassVar[bool] = False  # can stand only in a video program
     opens_video: ClassVar[bool] = False  # is the first stage of one, and only that
+    closes_video: ClassVar[bool] = False  # is the last stage of one that no stage opens
     final: ClassVar[bool] = False  # works on R, G and B after the opponent planes are undone
 
     def table_shapes(self) -> dict[str, tuple[int, ...]]:

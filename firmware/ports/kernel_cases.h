@@ -24,6 +24,7 @@ typedef struct {
     rcm_gain_row whole;
     rcm_rgb_rows rgb;
     rcm_toe toes[2];
+    rcm_group_table groups;
     int16_t weights[4];
 } bench;
 
@@ -39,7 +40,7 @@ typedef struct {
 } kernel_case;
 
 /* Each ends with a null name. */
-extern const kernel_case kernel_cases[], temporal_cases[];
+extern const kernel_case kernel_cases[], temporal_cases[], grouped_cases[];
 
 static inline void *bench_row(const bench *at, int row) {
     return at->memory + row * BENCH_STRIDE + BENCH_MARGIN;

@@ -11,6 +11,7 @@ typedef struct {
     const uint8_t *program;
     int planes, scale_count, features;
     bool video;
+    int timings; /* 1 if a video program begins with a temporal stage, 2 if one ends in an echo */
 } checker;
 
 static bool holds(const checker *at, uint32_t offset, uint32_t bytes) {
@@ -133,7 +134,14 @@ static int check_stages(checker *at) {
             valid &= !record[spare];
         }
 #if RCM_WITH_TEMPORAL
-        valid &= (at->video || !traits.for_video) && traits.opens_video == (at->video && n == 0);
+        const bool echoes = at->video && rcm_ends_in_echo(at->program),
+                   opens = at->video && !echoes;
+        const bool is_last = n == at->program[RCM_PROGRAM_STAGE_COUNT] - 1;
+        valid &= (opens || !traits.for_video) && traits.opens_video == (opens && n == 0) &&
+                 (record[0] == RCM_STAGE_ECHO) == (echoes && is_last);
+        /* Luma and chroma share one way of taking in the previous output. */
+        at->timings |= at->planes == RCM_BAYER_PLANES ? 0 : opens + 2 * echoes;
+        valid &= at->timings != 3;
 #endif
         if (!valid || (RCM_MANY_KINDS && (traits.wide != wide || (after_final && !traits.final)))) {
             return RCM_E_MALFORMED;

@@ -8,6 +8,9 @@
 
 /* The previous output arrives a line at a time, a few rows ahead of the stage. */
 static int window_rows(const rcm_pipe *pipe) {
+    if (rcm_echoes(pipe)) {
+        return 0;
+    }
     return pipe->flags & RCM_MOTION ? RCM_WINDOW_ROWS : pipe->flags & RCM_FROM_OUTPUT ? 16 : 1;
 }
 
@@ -25,7 +28,8 @@ void rcm_build_recall(rcm_pipe *pipe, void *memory) {
 }
 
 static size_t row_offset(const rcm_pipe *pipe, int height, int y) {
-    const size_t row_bytes = (size_t)pipe->width * (size_t)(2 * pipe->planes + 1);
+    const int bytes = rcm_echoes(pipe) ? pipe->planes - rcm_is_chroma(pipe) : 2 * pipe->planes + 1;
+    const size_t row_bytes = (size_t)pipe->width * (size_t)bytes;
     return sizeof(rcm_history_head) + (size_t)rcm_cell_count(pipe, height) + (size_t)y * row_bytes;
 }
 
@@ -187,5 +191,29 @@ void rcm_store_ages(const rcm_pipe *pipe, int y, const uint8_t *ages) {
         recall->after[offsetof(rcm_history_head, has_cells)] = recall->known;
     }
 }
+
+#if RCM_WITH_ECHO
+static size_t bytes_offset(const rcm_pipe *pipe, int plane, int y) {
+    return row_offset(pipe, pipe->recall->height, y) +
+           (size_t)((plane - rcm_is_chroma(pipe)) * pipe->width);
+}
+
+void rcm_load_bytes(const rcm_pipe *pipe, int plane, int y, uint8_t *bytes) {
+    if (pipe->recall->before) {
+        memcpy(bytes, pipe->recall->before + bytes_offset(pipe, plane, y), (size_t)pipe->width);
+    }
+}
+
+void rcm_store_bytes(const rcm_pipe *pipe, int plane, int y, const uint8_t *bytes) {
+    const struct rcm_recall *recall = pipe->recall;
+    if (!writes(recall, y)) {
+        return;
+    }
+    memcpy(recall->after + bytes_offset(pipe, plane, y), bytes, (size_t)pipe->width);
+    if (y == recall->height - 1) {
+        recall->after[offsetof(rcm_history_head, has_rows)] = true;
+    }
+}
+#endif
 
 #endif

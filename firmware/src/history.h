@@ -74,6 +74,16 @@ void rcm_store_plane(const rcm_pipe *pipe, int plane, int y, const int16_t *samp
 void rcm_store_flicker(const rcm_pipe *pipe, int y, const int16_t *difference, const uint8_t *old);
 void rcm_store_ages(const rcm_pipe *pipe, int y, const uint8_t *ages);
 
+/* An echo's history is just its planes of bytes. Where it is the previous output, these do nothing.
+ */
+void rcm_load_bytes(const rcm_pipe *pipe, int plane, int y, uint8_t *bytes);
+void rcm_store_bytes(const rcm_pipe *pipe, int plane, int y, const uint8_t *bytes);
+
+/* A strength over 1 forgives more mismatch, as a higher level would. */
+static inline int32_t rcm_forgiven(const rcm_pipe *pipe, int32_t level) {
+    return level + rcm_max(rcm_log2((uint32_t)pipe->recall->strength) - 8 * RCM_OCTAVE, 0);
+}
+
 /* Repeats a row's ends into its padding. */
 void rcm_pad_bytes(const rcm_pipe *pipe, uint8_t *row);
 

@@ -13,6 +13,9 @@ void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
 #if RCM_WITH_TEMPORAL
     rcm_plain_temporal_kernels(&kernels->temporal);
 #endif
+#if RCM_WITH_GROUPED
+    rcm_plain_grouped_kernels(&kernels->grouped);
+#endif
 #if RCM_TUNED
     if (!plain) {
         rcm_tune_kernels(kernels);

@@ -11,6 +11,7 @@
 
 #include "compiler.h"
 #include "gain_kernels.h"
+#include "grouped_kernels.h"
 #include "processor.h"
 #include "temporal_kernels.h"
 
@@ -110,6 +111,9 @@ typedef struct {
 #endif
 #if RCM_WITH_TEMPORAL
     rcm_temporal_kernels temporal;
+#endif
+#if RCM_WITH_GROUPED
+    rcm_grouped_kernels grouped;
 #endif
 #if RCM_FUSED /* Each does the work of several kernels above in one pass. Any may be null. */
     void (*read_rgb)(const rcm_rgb_rows *rows, const uint8_t *line, int count);

@@ -29,6 +29,14 @@ const rcm_stage_class *rcm_class_of(const uint8_t *record) {
     case RCM_STAGE_RETAIN:
         return &rcm_retain_class;
 #endif
+#if RCM_WITH_GROUPED
+    case RCM_STAGE_DIFFUSE:
+        return &rcm_diffuse_class;
+#endif
+#if RCM_WITH_ECHO
+    case RCM_STAGE_ECHO:
+        return &rcm_echo_class;
+#endif
     default:
         return NULL;
     }

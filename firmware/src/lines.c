@@ -46,7 +46,7 @@ static uint8_t *store_bytes(const rcm_pipe *pipe, int plane, int y, uint8_t *byt
 void rcm_fuse_rgb(const rcm_context *context) {
     rcm_pipe *pipe = context->pipes;
     const int count = pipe->program[RCM_PROGRAM_STAGE_COUNT];
-    const bool fits = !pipe->bypass && context->bits == 8 &&
+    const bool fits = !pipe->bypass && !rcm_echoes(pipe) && context->bits == 8 &&
                       (context->format == RCM_RGB || context->format == RCM_BGR);
     pipe->fused_in = fits && context->kernels.read_rgb;
     pipe->fused_out = fits && context->kernels.write_rgb;

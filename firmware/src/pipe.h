@@ -46,6 +46,7 @@ typedef struct {
     struct rcm_last_layer *network; /* room to run one; null if there is no estimator */
 #if RCM_WITH_TEMPORAL
     struct rcm_recall *recall; /* null unless the frames are video */
+    bool echoes;               /* the last stage is an echo, and there is no temporal one */
     uint8_t *calm;             /* a ring: how much noise the temporal stage has taken out */
     uint8_t *retained;         /* a ring: an 8-bit program's luma as that stage left them */
 #endif
@@ -62,7 +63,7 @@ typedef struct {
     int16_t black, white; /* where samples clip, in 14 bits */
 } rcm_pipe;
 
-/* These three are constants in a small build, which then sheds the code for the other cases. */
+/* These four are constants in a small build, which then sheds the code for the other cases. */
 RCM_INLINE int rcm_planes(const rcm_pipe *pipe) {
     return RCM_MAX_PLANES == 1 ? 1 : pipe->planes;
 }
@@ -73,6 +74,14 @@ RCM_INLINE bool rcm_is_wide(const rcm_pipe *pipe) {
 
 RCM_INLINE bool rcm_is_chroma(const rcm_pipe *pipe) {
     return RCM_WITH_YUV && pipe->chroma;
+}
+
+RCM_INLINE bool rcm_echoes(const rcm_pipe *pipe) {
+#if RCM_WITH_ECHO
+    return pipe->echoes;
+#else
+    return (void)pipe, false;
+#endif
 }
 
 /* Row y of a ring of `depth` rows, the `ring`th of those that start at `rows`. */

@@ -56,6 +56,10 @@ void rcm_plan_pipe(rcm_pipe *pipe) {
     uint16_t lags[RCM_MAX_PLANES] = {0};
     rcm_traits traits = {0};
     int margin = 1;
+#if RCM_WITH_ECHO
+    pipe->echoes = rcm_ends_in_echo(pipe->program);
+    pipe->flags &= pipe->echoes ? ~(uint32_t)RCM_MOTION : UINT32_MAX;
+#endif
     pipe->opponent_steps = pipe->program[RCM_PROGRAM_STAGE_COUNT];
     pipe->wide = RCM_WITH_BAYER && pipe->planes == RCM_BAYER_PLANES;
     for (int n = 0; n < pipe->program[RCM_PROGRAM_STAGE_COUNT]; n++) {
@@ -81,8 +85,9 @@ void rcm_plan_pipe(rcm_pipe *pipe) {
 
 #if RCM_WITH_TEMPORAL
 RCM_OUT_OF_LINE void allocate_video(rcm_pipe *pipe, rcm_arena *arena) {
-    pipe->calm = take_rows(pipe, arena, pipe->depth);
-    pipe->retained = take_rows(pipe, arena, pipe->wide ? 0 : pipe->depth);
+    const int depth = rcm_echoes(pipe) ? 0 : pipe->depth;
+    pipe->calm = take_rows(pipe, arena, depth);
+    pipe->retained = take_rows(pipe, arena, pipe->wide ? 0 : depth);
     void *recall = rcm_take(arena, rcm_recall_bytes(pipe));
     if (recall) {
         rcm_build_recall(pipe, recall);

@@ -23,14 +23,16 @@
 #define RCM_HELIUM 0
 #endif
 
-/* gcc has had the intrinsics since version 10. */
-#if RCM_WITH_SIMD && RCM_WITH_GAIN && !RCM_NEON && !RCM_HELIUM && defined(__ARM_FEATURE_SIMD32) && \
+/* The DSP extension, with or without vectors. gcc has had the intrinsics since version 10. */
+#if RCM_WITH_SIMD && RCM_WITH_GAIN && defined(__ARM_FEATURE_SIMD32) &&                             \
     defined(__ARM_FEATURE_UNALIGNED) && !defined(__ARM_BIG_ENDIAN) &&                              \
     (defined(__clang__) || __GNUC__ >= 10)
-#define RCM_DSP 1
+#define RCM_PACKED_BYTES 1
 #else
-#define RCM_DSP 0
+#define RCM_PACKED_BYTES 0
 #endif
+
+#define RCM_DSP (RCM_PACKED_BYTES && !RCM_NEON && !RCM_HELIUM)
 
 /* ---- Capabilities ---- */
 

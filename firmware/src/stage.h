@@ -15,7 +15,9 @@ enum rcm_stage_kind {
     RCM_STAGE_TONE,
     RCM_STAGE_BIAS,
     RCM_STAGE_TEMPORAL,
-    RCM_STAGE_RETAIN
+    RCM_STAGE_RETAIN,
+    RCM_STAGE_DIFFUSE,
+    RCM_STAGE_ECHO
 };
 
 enum { RCM_MAX_OFFSET = 16, RCM_MAX_STAGE_SCALES = 16 };
@@ -63,7 +65,14 @@ typedef struct {
 } rcm_stage_class;
 
 extern const rcm_stage_class rcm_triple_class, rcm_plane_class, rcm_fork_class, rcm_rgb_class,
-    rcm_gain_class, rcm_tone_class, rcm_bias_class, rcm_temporal_class, rcm_retain_class;
+    rcm_gain_class, rcm_tone_class, rcm_bias_class, rcm_temporal_class, rcm_retain_class,
+    rcm_diffuse_class, rcm_echo_class;
+
+/* Whether the program ends in an echo stage, which then takes the place of a temporal one. */
+static inline bool rcm_ends_in_echo(const uint8_t *program) {
+    const int count = program[RCM_PROGRAM_STAGE_COUNT];
+    return RCM_WITH_ECHO && count && *rcm_stage_record(program, count - 1) == RCM_STAGE_ECHO;
+}
 
 static inline bool rcm_valid_offset(int dy, int dx) {
     return dy <= RCM_MAX_OFFSET && rcm_abs(dx) <= RCM_MAX_OFFSET && (dy > 0 || dx > 0);

@@ -148,6 +148,11 @@ int rcm_pull_planar(rcm_context *context, void *luma, void *cb, void *cr) {
             rcm_walk_stages(pipe, 1);
         }
     }
+#if RCM_WITH_ECHO
+    if (context->pipes->echoes) {
+        rcm_echo_line(context, y);
+    }
+#endif
     uint8_t *const line[3] = {luma, cb, cr};
     rcm_pack_line(context, line, y);
     context->pulled++;

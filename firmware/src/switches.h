@@ -19,6 +19,10 @@
 #define RCM_WITH_GAIN RCM_WITH_ALL
 #endif
 
+#ifndef RCM_WITH_GROUPED /* the stages of micro; needs TRIPLE and GAIN, and follows them */
+#define RCM_WITH_GROUPED (RCM_WITH_ALL && RCM_WITH_TRIPLE && RCM_WITH_GAIN)
+#endif
+
 #ifndef RCM_WITH_RGB /* RGB in 16, 24, 32 and 48 bits */
 #define RCM_WITH_RGB RCM_WITH_ALL
 #endif
@@ -74,6 +78,12 @@
 #if (RCM_WITH_TEMPORAL && !RCM_WITH_GAIN) || (RCM_WITH_MOTION && !RCM_WITH_TEMPORAL)
 #error "RCM_WITH_TEMPORAL needs RCM_WITH_GAIN, and RCM_WITH_MOTION needs RCM_WITH_TEMPORAL"
 #endif
+
+#if RCM_WITH_GROUPED && !(RCM_WITH_TRIPLE && RCM_WITH_GAIN)
+#error "RCM_WITH_GROUPED needs RCM_WITH_TRIPLE and RCM_WITH_GAIN"
+#endif
+
+#define RCM_WITH_ECHO (RCM_WITH_GROUPED && RCM_WITH_TEMPORAL)
 
 #define RCM_MAX_PLANES (RCM_WITH_BAYER ? 4 : RCM_WITH_RGB || RCM_WITH_YUV ? 3 : 1)
 

@@ -2,6 +2,7 @@
 
 #include "history.h"
 #include "lines.h"
+#include "stage.h"
 #include "walk.h"
 
 #if RCM_WITH_TEMPORAL
@@ -97,18 +98,64 @@ void rcm_begin_video(rcm_context *context, const rcm_band *band) {
     }
 }
 
+static void unpack_output(const rcm_context *context, int y) {
+    const uint8_t *line[3];
+    for (int plane = 0; plane < 3; plane++) {
+        line[plane] = rcm_frame_line(context, &context->output, plane, context->origin + y);
+    }
+    rcm_unpack_line(context, line, y, false);
+}
+
+#if RCM_WITH_ECHO
+static const rcm_step *last_step(const rcm_pipe *pipe) {
+    return &pipe->steps[pipe->program[RCM_PROGRAM_STAGE_COUNT] - 1];
+}
+
+/* For this one line, each pipe's rings are its echo stage's rows. */
+static void unpack_for_echo(rcm_context *context, int y) {
+    uint8_t *rings[RCM_MAX_PIPES];
+    int depths[RCM_MAX_PIPES];
+    const int count = rcm_pipe_count(context);
+    for (int n = 0; n < count; n++) {
+        rcm_pipe *pipe = &context->pipes[n];
+        rings[n] = pipe->rings, depths[n] = pipe->depth;
+        pipe->rings = last_step(pipe)->rows, pipe->depth = 1;
+    }
+#if RCM_WITH_RGB
+    uint8_t *fourth = context->fourth;
+    context->fourth = context->pipes->scratch;
+    unpack_output(context, y);
+    context->fourth = fourth;
+#else
+    unpack_output(context, y);
+#endif
+    for (int n = 0; n < count; n++) {
+        context->pipes[n].rings = rings[n], context->pipes[n].depth = depths[n];
+    }
+}
+
+void rcm_echo_line(rcm_context *context, int y) {
+    if (context->history.output) {
+        unpack_for_echo(context, y);
+    }
+    for (int n = 0; n < rcm_pipe_count(context); n++) {
+        const rcm_pipe *pipe = &context->pipes[n];
+        const int shift = rcm_row_shift(context->format, n);
+        if (!(y & shift) && !pipe->bypass) {
+            rcm_echo_class.run(pipe, last_step(pipe), y >> shift);
+        }
+    }
+}
+#endif
+
 /* It passes through the rows that line y is about to fill. */
 void rcm_recall_output(const rcm_context *context, int y) {
     const int lines = 1 + rcm_is_bayer(context->format);
-    if (!context->history.output || y % lines) {
+    if (!context->history.output || y % lines || rcm_echoes(context->pipes)) {
         return;
     }
     for (int n = y; n < y + lines; n++) {
-        const uint8_t *line[3];
-        for (int plane = 0; plane < 3; plane++) {
-            line[plane] = rcm_frame_line(context, &context->output, plane, context->origin + n);
-        }
-        rcm_unpack_line(context, line, n, false);
+        unpack_output(context, n);
     }
     for (int n = 0; n < rcm_pipe_count(context); n++) {
         const rcm_pipe *pipe = &context->pipes[n];

@@ -22,4 +22,7 @@ void rcm_begin_video(rcm_context *context, const rcm_band *band);
 /* Before line y is unpacked: takes in the previous output's, if that is the history. */
 void rcm_recall_output(const rcm_context *context, int y);
 
+/* Before line y is packed, if the pipes end in echo stages: runs those. */
+void rcm_echo_line(rcm_context *context, int y);
+
 #endif

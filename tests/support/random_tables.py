@@ -10,6 +10,7 @@ from rcm.model.bias import Bias
 from rcm.model.estimator import Estimator
 from rcm.model.frame import Flag
 from rcm.model.gain import Gain
+from rcm.model.grouped import Diffuse, Echo
 from rcm.model.means import Average, Fork, Plane, Rgb, Triple
 from rcm.model.network import Layer, Network
 from rcm.model.program import (
@@ -47,7 +48,11 @@ def _means_stages(rng, layout):
     def triples():
         return [Triple(mask(), *_lookup_shape(rng), *_offset(rng)) for _ in range(rng.integers(3))]
 
-    stages = triples()
+    def diffusion():
+        distance = max(map(abs, _offset(rng)))
+        return Diffuse(mask(), *rng.permutation([0, distance]).tolist())
+
+    stages = triples() + [diffusion() for _ in range(rng.integers(4))]
     for _ in range(rng.integers(3)):
         forked = mask()
         stages += [Fork(forked), *triples(), Average(forked)]
@@ -113,9 +118,11 @@ def _ladder(rng, stages, noise, features):
     return Ladder(noise, rungs, replace(steering, bounds=bounds if rng.random() < 0.7 else None))
 
 
-def _program(rng, layout, role, wide):
+def _program(rng, layout, role, wide, echoes):
     stages = (_gain_stages if wide else _means_stages)(rng, layout)
-    if Role.VIDEO in role:
+    if Role.VIDEO in role and echoes:
+        stages = [*(stage for stage in stages if not stage.final), Echo()]
+    elif Role.VIDEO in role:
         stages = video_stages(Program(layout, stages, []))
     measuring = _estimator(rng, layout)
     features = estimator.feature_count(measuring, layout)
@@ -130,7 +137,8 @@ def random_table_set(rng, wide):
         for layout, role in SLOTS
         if (wide or layout != Layout.BAYER) and (Role.CHROMA not in role or rng.random() < 0.5)
     ]
-    return TableSet("random", [_program(rng, *slot, wide) for slot in slots])
+    echoes = not wide and rng.random() < 0.5
+    return TableSet("random", [_program(rng, *slot, wide, echoes) for slot in slots])
 
 
 def colour_table_set(rng, stages):

@@ -9,6 +9,7 @@ import numpy as np
 from rcm.model.fixed import Array
 from rcm.model.formats import Format
 from rcm.model.frame import Flag
+from rcm.model.grouped import Diffuse
 from rcm.model.means import Triple
 from rcm.model.motion import BLOCK
 from rcm.model.statistics import band_period
@@ -170,18 +171,22 @@ def switches_for(timing: Timing, isa: str) -> list[str]:
     case, form, is_video = timing.usual, timing.form, Flag.TEMPORAL in timing.flags
     stages = [stage for program in case.blob.table_set.programs for stage in program.stages]
     wide = [program.wide for program in case.blob.table_set.programs]
+    grouped = any(isinstance(stage, Diffuse) for stage in stages)
     wanted = {
         "TRIPLE": not all(wide),
         "PAPER": any(
-            not (stage.wide or stage.for_video or isinstance(stage, Triple)) for stage in stages
+            not (stage.wide or stage.for_video or isinstance(stage, Triple | Diffuse))
+            for stage in stages
         ),
-        "GAIN": any(wide) or is_video,
+        "GAIN": any(wide) or is_video or grouped,
+        "GROUPED": grouped,
         "TEMPORAL": is_video,
         "MOTION": Flag.MOTION in timing.flags,
         "RGB": form.is_rgb,
         "YUV": form.is_yuv,
         "BAYER": form.is_bayer,
-        "SIMD": isa != "scalar" and (isa != "dsp" or any(wide) or is_video),  # DSP has no triples
+        "SIMD": isa != "scalar"
+        and (isa != "dsp" or any(wide) or is_video or grouped),  # DSP has no triples
     }
     return ["-DRCM_WITH_ALL=0", *(f"-DRCM_WITH_{name}=1" for name, on in wanted.items() if on)]
 

@@ -17,7 +17,13 @@ from rcm.verify.script import Case, Error
 from rcm.verify.toolchain import BuildError, Toolchain
 
 RUNNER = ["runner.c", "buffers.c"]
-KERNEL_CHECK = ["kernel_check.c", "kernel_cases.c", "fused_cases.c", "temporal_cases.c"]
+KERNEL_CHECK = [
+    "kernel_check.c",
+    "kernel_cases.c",
+    "fused_cases.c",
+    "temporal_cases.c",
+    "grouped_cases.c",
+]
 SEND_TEXTS = ("ISA", "ERROR_TEXT")  # in these steps the runner takes more stack than the library
 KERNELS = "each tuned kernel against plain C"
 MAX_TRACES = 3  # further mismatches most likely have the same cause

@@ -3,20 +3,8 @@
 #include "arm.h"
 
 #if RCM_DSP && RCM_WITH_GAIN
-#include <arm_acle.h>
-#include <string.h>
-
 #include "../fixed.h"
-
-RCM_INLINE uint32_t load_packed(const void *from) {
-    uint32_t word;
-    memcpy(&word, from, sizeof word);
-    return word;
-}
-
-RCM_INLINE void store_packed(void *to, uint32_t word) {
-    memcpy(to, &word, sizeof word);
-}
+#include "packed.h"
 
 RCM_INLINE uint32_t difference_pair(uint32_t first, const int16_t *second, const int16_t *third,
                                     int order) {

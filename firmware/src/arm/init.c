@@ -12,10 +12,16 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
 #if RCM_WITH_TEMPORAL
     rcm_vector_temporal_kernels(&kernels->temporal);
 #endif
+#if RCM_WITH_GROUPED && RCM_PACKED_BYTES
+    rcm_dsp_grouped_kernels(&kernels->grouped);
+#endif
 }
 #elif RCM_DSP
 void rcm_tune_kernels(rcm_kernels *kernels) {
     kernels->isa = "dsp";
     rcm_dsp_gain_kernels(kernels);
+#if RCM_WITH_GROUPED
+    rcm_dsp_grouped_kernels(&kernels->grouped);
+#endif
 }
 #endif

@@ -80,9 +80,7 @@ static bool prepare_temporal(const rcm_pipe *pipe, const rcm_step *step,
                              const rcm_stage_setup *setup) {
     const rcm_steering *steering = setup->steering;
     const int16_t *scales = setup->scales;
-    /* A strength over 1 forgives more mismatch. */
-    const int32_t level =
-        steering->level + rcm_max(rcm_log2((uint32_t)pipe->recall->strength) - 8 * RCM_OCTAVE, 0);
+    const int32_t level = rcm_forgiven(pipe, steering->level);
     temporal_state *state = step->state;
     settle_ages(pipe, state, rcm_nearest_tables(pipe, setup));
     for (int n = 0; n < 4; n++) {

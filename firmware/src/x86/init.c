@@ -33,6 +33,9 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
 #if RCM_WITH_TEMPORAL
     rcm_avx2_temporal_kernels(kernels);
 #endif
+#if RCM_WITH_GROUPED
+    rcm_avx2_grouped_kernels(&kernels->grouped);
+#endif
 #if RCM_WITH_MOTION
     rcm_avx2_motion_kernels(kernels);
 #endif

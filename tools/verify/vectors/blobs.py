@@ -16,6 +16,7 @@ from rcm.model.errors import RcmError
 from rcm.model.estimator import Estimator
 from rcm.model.frame import Flag
 from rcm.model.gain import Gain
+from rcm.model.grouped import Diffuse, Echo
 from rcm.model.means import Average, Fork, Plane, Rgb, Triple
 from rcm.model.network import Network
 from rcm.model.program import (
@@ -67,6 +68,10 @@ LIMITS: dict[str, synthetic.Shapes] = {
     "video": {
         Layout.GRAY: [Temporal(14), Bias(1)],
         Layout.COLOUR: [Temporal(8), Retain()],
+    },
+    "echoes": {
+        Layout.GRAY: [Diffuse(1, 16, 0), Echo()],
+        Layout.COLOUR: [Diffuse(6, 0, 1), Echo()],
     },
 }
 

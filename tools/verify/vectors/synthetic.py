@@ -14,6 +14,7 @@ from rcm.model.bias import Bias
 from rcm.model.estimator import Estimator, feature_count
 from rcm.model.fixed import Array
 from rcm.model.gain import Gain
+from rcm.model.grouped import Diffuse, Echo
 from rcm.model.means import Average, Fork, Plane, Rgb, Triple
 from rcm.model.network import Layer, Network
 from rcm.model.program import Ladder, Layout, Noise, Program, Role, Rung, SensorPoint, TableSet
@@ -73,9 +74,13 @@ SHAPES: dict[str, Shapes] = {
         Layout.GRAY: [Temporal(8), Triple(1, 6, 0, 1, 1), Retain()],
         Layout.COLOUR: [Temporal(8), Triple(6, 8, 0, 1, 0), Retain(), Rgb(4, 1)],
     },
+    "video echoes": {
+        Layout.GRAY: [Diffuse(1, 0, 16), Diffuse(1, 3, 0), Diffuse(1, 0, 3), Echo()],
+        Layout.COLOUR: [Diffuse(1, 1, 0), Diffuse(6, 0, 5), Diffuse(4, 2, 0), Echo()],
+    },
 }
 # These sets have what format 2 adds: voting estimators, bounds on steering, and a chroma program.
-VOTING = ("gains", "wild means", "video gains", "wild video means")
+VOTING = ("gains", "wild means", "video gains", "wild video means", "video echoes")
 
 
 def random_network(rng: Generator, sizes: Sequence[int], biases: Array, wild: bool) -> Network:
@@ -120,7 +125,7 @@ def random_tables(rng: Generator, stage: Stage, regular: bool) -> Tables:
 
 
 def role_of(stages: Sequence[Stage]) -> Role:
-    return Role.VIDEO if stages[0].opens_video else Role.PICTURE
+    return Role.VIDEO if any(stage.for_video for stage in stages) else Role.PICTURE
 
 
 def _estimator(rng: Generator, layout: Layout, wild: bool, voting: bool) -> Estimator | None:

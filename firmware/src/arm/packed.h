@@ -1,0 +1,20 @@
+/* Shorthand for the DSP extension's kernels, which hold several samples in a register. */
+#ifndef RCM_PACKED_H
+#define RCM_PACKED_H
+
+#include <arm_acle.h>
+#include <string.h>
+
+#include "../compiler.h"
+
+RCM_INLINE uint32_t load_packed(const void *from) {
+    uint32_t word;
+    memcpy(&word, from, sizeof word);
+    return word;
+}
+
+RCM_INLINE void store_packed(void *to, uint32_t word) {
+    memcpy(to, &word, sizeof word);
+}
+
+#endif
