@@ -149,6 +149,18 @@ class Model:
             return None
         return self._cascade(program, steering, controls)
 
+    def mosaic_cascade(self, controls: Controls) -> tuple[Cascade | None, bayer.Curve, int]:
+        """The same for a mosaic, with its curve and the bias to restore it with."""
+        program, curve = self.program(0), self._curve(controls)
+        silent = controls.source == Source.SIGMA and controls.sigma == 0
+        steering = steer_to_level(program, controls, Noise.SIGMA, SILENT if silent else curve.level)
+        if _is_negligible(program, steering, 0, controls):
+            return None, curve, 0
+        # Noise that a low strength leaves in needs no making up for.
+        weakness = min(max(steering.luma, steering.chroma) - curve.level, 0)
+        bias = curve.bias * exp2(2 * weakness + 8 * OCTAVE) >> 8
+        return self._cascade(program, steering, controls), curve, bias
+
     def _tracked(self, controls: Controls, pipe: int, kept: PipeHistory) -> Controls:
         """The controls, with measured noise as it has been followed from frame to frame."""
         measuring = self.program(pipe).estimator
@@ -275,25 +287,19 @@ class Model:
         return bayer.to_opponent([bayer.stabilise(signal, curve) for signal in signals])
 
     def _denoise_mosaic(self, mosaic: Array, controls: Controls, kept: PipeHistory) -> Array:
-        program, bits, black = self.program(0), self.form.bits, controls.black
-        curve = self._curve(controls)
-        silent = controls.source == Source.SIGMA and controls.sigma == 0
-        steering = steer_to_level(program, controls, Noise.SIGMA, SILENT if silent else curve.level)
+        bits, black = self.form.bits, controls.black
+        cascade, curve, bias = self.mosaic_cascade(controls)
         sites = bayer.split(mosaic, self.form.packing - Packing.BAYER_RGGB)
         if self.flags & Flag.REPAIR_DEFECTS:
             for site in sites:
                 site[:] = bayer.repair_defects(site, black, WORKING_BITS - bits, curve)
-        if _is_negligible(program, steering, 0, controls):
+        if cascade is None:
             kept.planes = None
             return mosaic
         old_curve, kept.curve = kept.curve or curve, curve
         adjust = partial(exposed_mosaic, exposure=controls.exposure, old=old_curve, new=curve)
         recall = Recall(kept, adjust, bool(self.flags & Flag.MOTION))
-        cascade = self._cascade(program, steering, controls)
         planes = self._filter(cascade, self._stabilised(mosaic, controls), controls.grain, recall)
-        # Noise that a low strength leaves in needs no making up for.
-        weakness = min(max(steering.luma, steering.chroma) - curve.level, 0)
-        bias = curve.bias * exp2(2 * weakness + 8 * OCTAVE) >> 8
         for site, stable in zip(sites, bayer.from_opponent(planes), strict=True):
             signal = _rescale(bayer.restore(stable, curve, bias), WORKING_BITS, bits)
             site[:] = _quantise(signal + black, bits)
