@@ -1,15 +1,40 @@
 /* The DSP extension's packed bytes: a group is two registers. NEON and Helium cores have it too. */
 #include "arm.h"
 
-#if RCM_PACKED_BYTES && RCM_WITH_GROUPED
-#include "packed.h"
+#if RCM_GROUPED_DSP
+#include <arm_acle.h>
 
 typedef struct {
     uint32_t words[2];
 } group;
 
-RCM_INLINE group load_group(const uint8_t *from) {
-    return (group){{load_packed(from), load_packed(from + 4)}};
+/* Rows lie on word boundaries, so one instruction moves a group and steps on. gcc takes three. */
+RCM_INLINE group group_at(const uint8_t *from) {
+    uint32_t low, high;
+    __asm__ volatile("ldrd %0, %1, [%2]" : "=r"(low), "=r"(high) : "r"(from) : "memory");
+    return (group){{low, high}};
+}
+
+RCM_INLINE group next_group(const uint8_t **from) {
+    uint32_t low, high;
+    __asm__ volatile("ldrd %0, %1, [%2], #8" : "=r"(low), "=r"(high), "+r"(*from) : : "memory");
+    return (group){{low, high}};
+}
+
+RCM_INLINE void put_group(uint8_t **to, group samples) {
+    __asm__ volatile("strd %1, %2, [%0], #8"
+                     : "+&r"(*to)
+                     : "r"(samples.words[0]), "r"(samples.words[1])
+                     : "memory");
+}
+
+RCM_INLINE group next_unaligned(const uint8_t **from) {
+    uint32_t low, high;
+    __asm__ volatile("ldr %0, [%2], #4\n ldr %1, [%2], #4"
+                     : "=r"(low), "=r"(high), "+r"(*from)
+                     :
+                     : "memory");
+    return (group){{low, high}};
 }
 
 RCM_INLINE uint32_t entry_for(const rcm_group_table *table, uint32_t weight, group a, group b) {
@@ -25,42 +50,38 @@ RCM_INLINE uint32_t fluxes(uint32_t own, uint32_t next, uint32_t guard) {
     return __uhadd8(__uqsub8(__uqadd8(halves, guard), guard << 1), guard + 0x01010101);
 }
 
-/* Every byte of a result is in range, so carries between them cancel. */
+RCM_INLINE group fluxes_to(group next, group own, const rcm_group_table *table, uint32_t weight) {
+    const uint32_t guard = entry_for(table, weight, own, next);
+    return (group){
+        {fluxes(own.words[0], next.words[0], guard), fluxes(own.words[1], next.words[1], guard)}};
+}
+
+/* Every byte of the result is in range, so carries between them cancel. */
+RCM_INLINE group traded(group own, group taken, group given) {
+    return (group){{own.words[0] + taken.words[0] - given.words[0],
+                    own.words[1] + taken.words[1] - given.words[1]}};
+}
+
 static void diffuse_down_dsp(uint8_t *row, const uint8_t *below, uint8_t *flux,
                              const rcm_group_table *table, int count) {
     const uint32_t weight = table->weight;
     const uint8_t *end = row + count;
     do {
-        const group own = load_group(row), next = load_group(below);
-        const uint32_t guard = entry_for(table, weight, own, next);
-        RCM_UNROLL for (int n = 0; n < 2; n++) {
-            const uint32_t taken = fluxes(own.words[n], next.words[n], guard);
-            store_packed(row, own.words[n] + taken - load_packed(flux));
-            store_packed(flux, taken);
-            RCM_ADVANCE(row, 4);
-            RCM_ADVANCE(flux, 4);
-        }
-        RCM_ADVANCE(below, RCM_GROUP);
+        const group own = group_at(row), taken = fluxes_to(next_group(&below), own, table, weight);
+        put_group(&row, traded(own, taken, group_at(flux)));
+        put_group(&flux, taken);
     } while (row < end);
 }
 
 static void diffuse_across_dsp(uint8_t *row, int distance, uint8_t *flux,
                                const rcm_group_table *table, int count) {
     const uint32_t weight = table->weight;
-    const uint8_t *end = row + count, *right = row + distance;
-    ptrdiff_t back = -4;
-    RCM_ADVANCE(back, -distance);
+    const uint8_t *end = row + count, *right = row + distance, *given = flux - distance;
     do {
-        const group own = load_group(row), next = load_group(right);
-        const uint32_t guard = entry_for(table, weight, own, next);
-        RCM_UNROLL for (int n = 0; n < 2; n++) {
-            const uint32_t taken = fluxes(own.words[n], next.words[n], guard);
-            store_packed(flux, taken);
-            RCM_ADVANCE(flux, 4);
-            store_packed(row, own.words[n] + taken - load_packed(flux + back));
-            RCM_ADVANCE(row, 4);
-        }
-        RCM_ADVANCE(right, RCM_GROUP);
+        const group own = group_at(row);
+        const group taken = fluxes_to(next_unaligned(&right), own, table, weight);
+        put_group(&flux, taken);
+        put_group(&row, traded(own, taken, next_unaligned(&given)));
     } while (row < end);
 }
 
@@ -75,13 +96,10 @@ RCM_INLINE uint32_t odd_bytes(uint32_t word) {
     return pair;
 }
 
-RCM_INLINE uint32_t mix_bytes(uint32_t own, uint32_t old, uint32_t share) {
-    const uint32_t kept = 256 - share, half = 0x00800080;
-    uint32_t even = even_bytes(own) * kept + half, odd = odd_bytes(own) * kept + half;
-    RCM_ADVANCE(even, 0);
-    RCM_ADVANCE(odd, 0);
-    even += even_bytes(old) * share;
-    odd = (odd + odd_bytes(old) * share) & 0xFF00FF00;
+RCM_INLINE uint32_t mix_bytes(uint32_t own, uint32_t old, uint32_t share, uint32_t half) {
+    const uint32_t kept = 256 - share;
+    const uint32_t even = even_bytes(own) * kept + half + even_bytes(old) * share;
+    uint32_t odd = (odd_bytes(own) * kept + half + odd_bytes(old) * share) & 0xFF00FF00;
     __asm__("uxtab16 %0, %0, %1, ror #8" : "+r"(odd) : "r"(even));
     return odd;
 }
@@ -89,14 +107,13 @@ RCM_INLINE uint32_t mix_bytes(uint32_t own, uint32_t old, uint32_t share) {
 static void echo_dsp(uint8_t *row, const uint8_t *old, const rcm_group_table *table, int count) {
     const uint32_t weight = table->weight;
     const uint8_t *end = row + count;
+    uint32_t half = 0x00800080;
+    RCM_ADVANCE(half, 0); /* in a register, it rides on the multiplications */
     do {
-        const group own = load_group(row), before = load_group(old);
+        const group own = group_at(row), before = next_group(&old);
         const uint32_t share = entry_for(table, weight, own, before);
-        RCM_UNROLL for (int n = 0; n < 2; n++) {
-            store_packed(row, mix_bytes(own.words[n], before.words[n], share));
-            RCM_ADVANCE(row, 4);
-        }
-        RCM_ADVANCE(old, RCM_GROUP);
+        put_group(&row, (group){{mix_bytes(own.words[0], before.words[0], share, half),
+                                 mix_bytes(own.words[1], before.words[1], share, half)}});
     } while (row < end);
 }
 

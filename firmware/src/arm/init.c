@@ -12,7 +12,7 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
 #if RCM_WITH_TEMPORAL
     rcm_vector_temporal_kernels(&kernels->temporal);
 #endif
-#if RCM_WITH_GROUPED && RCM_PACKED_BYTES
+#if RCM_GROUPED_DSP
     rcm_dsp_grouped_kernels(&kernels->grouped);
 #endif
 }
@@ -20,7 +20,7 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
 void rcm_tune_kernels(rcm_kernels *kernels) {
     kernels->isa = "dsp";
     rcm_dsp_gain_kernels(kernels);
-#if RCM_WITH_GROUPED
+#if RCM_GROUPED_DSP
     rcm_dsp_grouped_kernels(&kernels->grouped);
 #endif
 }
