@@ -1,7 +1,6 @@
 """Whatever takes part in the benchmark, behind one interface."""
 
 import importlib.util
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -87,7 +86,7 @@ def own(name: str, sigma: float, tables: Path | None = None) -> Contender:
     def timer(frame: np.ndarray) -> dict[str, float]:
         times = {
             "rgb": shortest_time(lambda: denoise(frame)),
-            "two_threads": shortest_time(lambda: denoise(frame, threads=2), time.perf_counter),
+            "two_threads": shortest_time(lambda: denoise(frame, threads=2)),
         }
         with suppress(RcmError):  # a user's tables may have no gray program
             planes = as_nv12(as_420(frame))

@@ -57,13 +57,11 @@ def as_420(frame: np.ndarray) -> list[np.ndarray]:
     return [np.ascontiguousarray(plane) for plane in planes]
 
 
-def shortest_time(
-    work: Callable[[], object], clock: Callable[[], float] = time.process_time, budget: float = 0.15
-) -> float:
-    """Seconds of the fastest run. Processor time, the default, ignores the machine's other load."""
+def shortest_time(work: Callable[[], object], budget: float = 0.15) -> float:
+    """Elapsed seconds of the fastest run: what a caller waits on a quiet machine."""
     times: list[float] = []
     while sum(times) < budget and len(times) < MOST_RUNS:
-        start = clock()
+        start = time.perf_counter()
         work()
-        times.append(clock() - start)
-    return min(times) or sum(times) / len(times)  # some clocks tick too slowly for one run
+        times.append(time.perf_counter() - start)
+    return min(times)

@@ -66,10 +66,10 @@ def _frame_seconds(settings: dict[str, Any], clip: Sequence[Planes]) -> float:
     height, width = first[0].shape
     denoise = Denoiser("NV12", width, height, Settings(**settings, threads=1))
     denoise(first)
-    start = time.process_time()
+    start = time.perf_counter()
     for frame in [*rest, first]:
         denoise(frame)
-    return (time.process_time() - start) / len(frames)
+    return (time.perf_counter() - start) / len(frames)
 
 
 def peers(sigma: float) -> list[VideoContender]:

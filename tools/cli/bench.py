@@ -1,7 +1,6 @@
 """`rcm bench`: the presets beside other denoisers, or on data sets."""
 
 import argparse
-import platform
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -17,6 +16,7 @@ from rcm.engine import active_isa
 from rcm.model.errors import UsageError
 from rcm.pictures.batch import protect
 from rcm.pictures.plots import check_plot_name
+from rcm.processors import processor_name
 from rcm.tables import PRESETS
 
 RACE_SIGMA, CLIP_SIGMA, SET_SIGMAS = 25.0, 20.0, (15.0, 25.0, 50.0)
@@ -103,7 +103,7 @@ def _race(
     frame = timing_frame(pairs[0][1], sigma)
     source = args.images.resolve().name if args.images else "scikit-image"
     title = f"{len(pairs)} pictures from {source}, white noise of sigma {sigma:g}"
-    machine = f"{platform.machine()}, {active_isa()} kernels"
+    machine = f"{processor_name()}, {active_isa()} kernels"
     results = race.run(stills, pairs, frame, _with_progress)
     speeds = video.speeds(videos, timing_clip(pairs[0][1], sigma)) if videos else []
     if args.json:
