@@ -6,8 +6,8 @@
 #include "../kernels.h"
 
 #if RCM_WITH_GROUPED
-static uint32_t entry_for(const rcm_group_table *table, const uint8_t *first,
-                          const uint8_t *second) {
+static uint32_t group_entry(const rcm_group_table *table, const uint8_t *first,
+                            const uint8_t *second) {
     int32_t sum = 0;
     RCM_KEEP_LOOP
     for (int x = 0; x < RCM_GROUP; x++) {
@@ -18,10 +18,10 @@ static uint32_t entry_for(const rcm_group_table *table, const uint8_t *first,
 }
 
 /* A `distance` of 0 means down. Copies of a group spare compilers the fear of overlaps. */
-static void diffuse(uint8_t *row, const uint8_t *next, uint8_t *flux, const rcm_group_table *table,
-                    int count, int distance) {
+static void diffuse_groups(uint8_t *row, const uint8_t *next, uint8_t *flux,
+                           const rcm_group_table *table, int count, int distance) {
     for (int x = 0; x < count; x += RCM_GROUP) {
-        const int32_t limit = (127 - (uint8_t)entry_for(table, row + x, next + x)) / 2;
+        const int32_t limit = (127 - (uint8_t)group_entry(table, row + x, next + x)) / 2;
         uint8_t taken[RCM_GROUP], given[RCM_GROUP];
         RCM_KEEP_LOOP
         for (int n = 0; n < RCM_GROUP; n++) {
@@ -42,18 +42,18 @@ static void diffuse(uint8_t *row, const uint8_t *next, uint8_t *flux, const rcm_
 
 static void diffuse_down(uint8_t *row, const uint8_t *below, uint8_t *flux,
                          const rcm_group_table *table, int count) {
-    diffuse(row, below, flux, table, count, 0);
+    diffuse_groups(row, below, flux, table, count, 0);
 }
 
 static void diffuse_across(uint8_t *row, int distance, uint8_t *flux, const rcm_group_table *table,
                            int count) {
-    diffuse(row, row + distance, flux, table, count, distance);
+    diffuse_groups(row, row + distance, flux, table, count, distance);
 }
 
-static void echo(uint8_t *RCM_RESTRICT row, const uint8_t *RCM_RESTRICT old,
-                 const rcm_group_table *table, int count) {
+static void echo_groups(uint8_t *RCM_RESTRICT row, const uint8_t *RCM_RESTRICT old,
+                        const rcm_group_table *table, int count) {
     for (; count > 0; count -= RCM_GROUP, row += RCM_GROUP, old += RCM_GROUP) {
-        const uint8_t share = (uint8_t)entry_for(table, row, old);
+        const uint8_t share = (uint8_t)group_entry(table, row, old);
         RCM_KEEP_LOOP
         for (int n = 0; n < RCM_GROUP; n++) {
             row[n] = (uint8_t)((uint16_t)(row[n] * 256 + (old[n] - row[n]) * share + 128) >> 8);
@@ -64,6 +64,6 @@ static void echo(uint8_t *RCM_RESTRICT row, const uint8_t *RCM_RESTRICT old,
 void rcm_plain_grouped_kernels(rcm_grouped_kernels *kernels) {
     kernels->diffuse_down = diffuse_down;
     kernels->diffuse_across = diffuse_across;
-    kernels->echo = echo;
+    kernels->echo = echo_groups;
 }
 #endif

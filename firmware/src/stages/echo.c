@@ -34,7 +34,7 @@ static bool prepare_echo(const rcm_pipe *pipe, const rcm_step *step, const rcm_s
 }
 
 /* `exposed_bytes` in model/history.py. */
-static void expose(const rcm_pipe *pipe, uint8_t *row) {
+static void expose_bytes(const rcm_pipe *pipe, uint8_t *row) {
     const int32_t exposure = pipe->recall->exposure;
     const int32_t zero = rcm_is_chroma(pipe) ? 128 : pipe->black >> RCM_WIDE_SHIFT;
     for (int x = 0, width = exposure == RCM_ONE ? 0 : pipe->width; x < width; x++) {
@@ -48,7 +48,7 @@ static void run_echo(const rcm_pipe *pipe, const rcm_step *step, int y) {
         uint8_t *row = rcm_row(pipe, plane, y), *old = rcm_nth_row(pipe, step->rows, plane);
         if (recall->known) {
             rcm_load_bytes(pipe, plane, recall->origin + y, old);
-            expose(pipe, old);
+            expose_bytes(pipe, old);
             rcm_extend_row(row, pipe->width, 0);
             rcm_extend_row(old, pipe->width, 0);
             pipe->kernels->grouped.echo(row, old, step->state, pipe->width);
