@@ -200,7 +200,7 @@ static bool is_defect(const struct rcm_bayer *curve, int32_t raw, sample_range a
     return 4 * (rcm_max(sample - high, low - sample) - (high - low)) > DEFECT_SIGMAS * curve->sigma;
 }
 
-static void repair_plane(const rcm_pipe *pipe, int plane, int y) {
+static void repair_plane(const rcm_pipe *pipe, int plane, int y, bool followed) {
     const struct rcm_bayer *curve = pipe->bayer;
     const int width = pipe->width;
     int16_t *row = rcm_row(pipe, plane, y), *old = rcm_ring_row(pipe, curve->saved, plane, 2, y);
@@ -208,7 +208,7 @@ static void repair_plane(const rcm_pipe *pipe, int plane, int y) {
     mirror_ends(old, width);
     const int16_t *above = y ? rcm_ring_row(pipe, curve->saved, plane, 2, y - 1) : old;
     const int16_t *below = above;
-    if (y + 1 < pipe->rows) {
+    if (followed) {
         mirror_ends(rcm_row(pipe, plane, y + 1), width);
         below = rcm_row(pipe, plane, y + 1);
         above = y ? above : below;
@@ -228,9 +228,9 @@ static void repair_plane(const rcm_pipe *pipe, int plane, int y) {
     }
 }
 
-void rcm_bayer_repair(const rcm_pipe *pipe, int y) {
-    for (int plane = 0; plane < RCM_BAYER_PLANES; plane++) {
-        repair_plane(pipe, plane, y);
+void rcm_bayer_repair(const rcm_pipe *pipe, int format, int line, bool followed) {
+    for (int n = 0; n < 2; n++) {
+        repair_plane(pipe, (line % 2 * 2 + n) ^ (format - RCM_BAYER_RGGB), line / 2, followed);
     }
 }
 

@@ -21,7 +21,8 @@ struct rcm_bayer {
 int rcm_bayer_start(const rcm_pipe *pipe, const rcm_controls *controls, int bits,
                     rcm_steering *steering);
 
-void rcm_bayer_repair(const rcm_pipe *pipe, int y);
+/* Repairs the two planes that a line fills. `followed` says that the frame has line + 2. */
+void rcm_bayer_repair(const rcm_pipe *pipe, int format, int line, bool followed);
 
 /* Brings a row of the history, whose planes lie `step` samples apart, to this frame's exposure and
  * curve: `exposed_mosaic` in model/history.py. */

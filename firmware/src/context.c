@@ -75,6 +75,9 @@ static int describe_pipe(rcm_pipe *pipe, const rcm_tables *tables, const rcm_con
         return RCM_E_NO_PROGRAM;
     }
     rcm_plan_pipe(pipe);
+#if RCM_WITH_MEASURE
+    pipe->fits_bytes = bits_of(config) == 8 && !(pipe->rgb && pipe->wide);
+#endif
     if (rcm_is_wide(pipe)) {
         return RCM_OK;
     }
@@ -104,8 +107,10 @@ static int plan(const rcm_tables *tables, const rcm_config *config, rcm_arena *a
         if ((error = describe_pipe(&pipe, tables, config, n)) != RCM_OK) {
             return error;
         }
-        latency = rcm_max(latency, (pipe.lag << rcm_row_shift(format, n)) + rcm_is_bayer(format));
+        latency = rcm_max(latency, pipe.lag << rcm_row_shift(format, n));
     }
+    /* A row comes out with the second half of a tick, and a mosaic's tick begins a line late. */
+    latency = (latency | rcm_row_shift(format, 1)) + rcm_is_bayer(format);
     rcm_context *context = *built = rcm_take(arena, sizeof(rcm_context));
     rcm_pipe *pipes = rcm_take(arena, (size_t)count * sizeof pipe);
     for (int n = 0; n < count; n++) {
@@ -113,7 +118,7 @@ static int plan(const rcm_tables *tables, const rcm_config *config, rcm_arena *a
         if (count > 1) {
             describe_pipe(&pipe, tables, config, n);
         }
-        pipe.depth = ((latency + shift) >> shift) + (rcm_batches(&pipe, format) ? RCM_BATCH : 1);
+        pipe.depth = (latency >> shift) + (rcm_batches(&pipe, format) ? RCM_BATCH : 1);
         rcm_allocate_pipe(&pipe, arena, staging_rows(&pipe, format));
         if (context) {
             pipe.kernels = &context->kernels;

@@ -1,4 +1,5 @@
 /* Whole frames in memory, on top of the line calls. */
+#include "history.h"
 #include "lines.h"
 #include "measure.h"
 #include "stream.h"
@@ -6,9 +7,16 @@
 
 #if RCM_WITH_HELPERS
 
-/* No stage looks further up or down than the latency, so a halo that deep hides a band's cut. */
+/* No stage looks further up or down than the latency, so a halo that deep hides a band's cut. The
+ * motion search's lead is only waited for. */
 static int halo_of(const rcm_context *context) {
-    return context->latency + context->latency % 2;
+    const rcm_pipe *pipe = context->pipes;
+    const int lead = RCM_WITH_MOTION && pipe->flags & RCM_MOTION ? RCM_SEARCH_LEAD : 0;
+    int halo = 0;
+    for (int n = 0; n < rcm_pipe_count(context); n++) {
+        halo = rcm_max(halo, (pipe[n].lag - lead) << rcm_row_shift(context->format, n));
+    }
+    return halo + halo % 2;
 }
 
 /* How many lines the band takes in. */
@@ -64,7 +72,7 @@ static void filter_batches(rcm_context *context, const rcm_frame *in, const rcm_
         for (int n = 0; n < rcm_pipe_count(context); n++) {
             const int shift = rcm_row_shift(context->format, n);
             context->pipes[n].rows = (taken + shift) >> shift;
-            rcm_walk_stages(&context->pipes[n], RCM_BATCH >> shift);
+            rcm_walk_stages(&context->pipes[n], RCM_BATCH >> shift, RCM_WHOLE_TICK);
         }
         for (; given < rcm_min(ticks - context->latency, bottom); given++) {
             uint8_t *const line[3] = {rcm_frame_line(context, out, 0, origin + given),

@@ -8,9 +8,10 @@
 #include "recall.h"
 
 enum {
-    RCM_MOTION_LAG = 20,  /* rows that the search looks below a block's first */
-    RCM_WINDOW_ROWS = 64, /* with motion; a power of two */
-    RCM_WINDOW_PAD = 32,  /* samples before a window's row; twice as many follow it */
+    RCM_SEARCH_LEAD = 15, /* rows by which the search for a row of blocks begins early */
+    RCM_MOTION_LAG = 20 + RCM_SEARCH_LEAD, /* it looks 20 rows below a block's first */
+    RCM_WINDOW_ROWS = 71,                  /* with motion */
+    RCM_WINDOW_PAD = 32, /* samples before a window's row; twice as many follow it */
     RCM_CELL_WIDTH = 64,
     RCM_CELL_PERIOD = 8,
     RCM_CELL_ROW = 4
@@ -61,7 +62,7 @@ void rcm_load_output(const rcm_pipe *pipe, int y);
 /* A plane of a row in the window. The last plane is the ages, as bytes. */
 static inline int16_t *rcm_window_row(const rcm_pipe *pipe, int plane, int y) {
     const struct rcm_recall *recall = pipe->recall;
-    const ptrdiff_t row = (y & (recall->window_rows - 1)) * (2 * pipe->planes + 1) + 2 * plane;
+    const ptrdiff_t row = y % recall->window_rows * (2 * pipe->planes + 1) + 2 * plane;
     return (int16_t *)(void *)(recall->window + row * recall->window_stride) + RCM_WINDOW_PAD;
 }
 

@@ -1,7 +1,7 @@
 #include "kernels.h"
 
 void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
-#if RCM_FUSED
+#if RCM_TUNED
     *kernels = (rcm_kernels){0};
 #endif
     kernels->isa = "scalar";

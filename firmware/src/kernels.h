@@ -129,7 +129,10 @@ typedef struct {
     /* `compare_window` at four vectors. */
     void (*compare_four)(int32_t *differences, const uint8_t *const *now, const uint8_t *const *old,
                          int x, const rcm_vector *vectors);
-    /* All outputs of a network's layer. `in` has room for a multiple of 16, and may be `out`. */
+#endif
+#if RCM_TUNED && RCM_WITH_MEASURE
+    /* Null, or all outputs of a network's layer. `in` has room for a multiple of 16, and may be
+     * `out`. */
     void (*run_layer)(int16_t *out, const int16_t *in, const rcm_layer *layer);
 #endif
 } rcm_kernels;

@@ -20,15 +20,15 @@ void rcm_measure_line(const rcm_context *context, const uint8_t *const line[3], 
     for (int n = 0; rcm_measures(context) && n < rcm_pipe_count(context); n++) {
         const rcm_pipe *pipe = &context->pipes[n];
         const int shift = rcm_row_shift(context->format, n), row = y >> shift;
-        if (y & shift || !rcm_wants_row(pipe, row)) {
-            continue;
+        if (!(y & shift) && rcm_wants_row(pipe, row)) {
+            if (!unpacked) {
+                rcm_unpack_line(context, line, y, false);
+                unpacked = true;
+            }
+            rcm_pipe_to_opponent(pipe, row);
+            rcm_save_row(pipe, row);
         }
-        if (!unpacked) {
-            rcm_unpack_line(context, line, y, false);
-            unpacked = true;
-        }
-        rcm_pipe_to_opponent(pipe, row);
-        rcm_gather_row(pipe, row);
+        rcm_advance_statistics(pipe, y, shift);
     }
 }
 

@@ -12,15 +12,20 @@ enum {
     BEFORE = 8,
     SPAN = 2 * RCM_COMPARED_ROWS + 2 * REACH,
     COARSE_SPAN = RCM_COARSE_ROWS + RCM_COARSE_STEPS - 1,
+    /* How far below the row that is moved each thumbnail has been made. */
+    NOW_AHEAD = RCM_MOTION_LAG - 1,
+    OLD_AHEAD = NOW_AHEAD + REACH,
+    COARSE_AHEAD = 46, /* at most: no more of it is compared, and so much fits its ring */
     COARSE_RING = 16,
-    NOW_RING = 32,
+    NOW_RING = ABOVE + 1 + NOW_AHEAD,
+    OLD_RING = NOW_RING + 2 * REACH,
     SHARP_RING = 4
 };
 
-/* Luma as bytes, softened and then reduced. Rows are made as they are asked for. */
+/* Luma as bytes, softened and then reduced. */
 typedef struct {
     uint8_t *sharp, *soft, *coarse;
-    int soft_rows;                          /* of its ring; a power of two */
+    int soft_rows;                          /* of its ring */
     int first, last;                        /* the rows that exist */
     int sharp_made, soft_made, coarse_made; /* the next of each */
 } thumbnail;
@@ -28,8 +33,8 @@ typedef struct {
 struct rcm_motion {
     thumbnail now, old;
     int32_t noise;
-    int block_top;   /* of the vectors */
     int8_t *vectors; /* down and across for each block, in quarters */
+    int8_t *coming;  /* the same, of the row of blocks that is being searched */
     int16_t *moved;
     rcm_interpolation interpolation;
     const uint8_t *now_rows[2 * RCM_COMPARED_ROWS], *old_rows[SPAN];
@@ -41,7 +46,7 @@ struct rcm_motion {
 };
 
 size_t rcm_motion_bytes(const rcm_pipe *pipe) {
-    const int rows = 2 * (SHARP_RING + COARSE_RING / 4) + NOW_RING + RCM_WINDOW_ROWS + 3;
+    const int rows = 2 * (SHARP_RING + COARSE_RING / 4) + NOW_RING + OLD_RING + 3;
     return sizeof(struct rcm_motion) + (size_t)rows * (size_t)rcm_window_stride(pipe);
 }
 
@@ -68,19 +73,19 @@ void rcm_begin_motion(const rcm_pipe *pipe, int32_t noise) {
     motion->moved = (int16_t *)(void *)(motion + 1);
     uint8_t *memory = (uint8_t *)(motion->moved + stride);
     memory = open_thumbnail(&motion->now, memory, stride, NOW_RING);
-    motion->vectors = (int8_t *)open_thumbnail(&motion->old, memory, stride, RCM_WINDOW_ROWS);
+    motion->vectors = (int8_t *)open_thumbnail(&motion->old, memory, stride, OLD_RING);
+    motion->coming = motion->vectors + stride / 2;
     begin_thumbnail(&motion->now, recall->origin, top - ABOVE, top / 4 - 1);
     begin_thumbnail(&motion->old, 0, top - ABOVE - REACH, top / 4 - 1 - RCM_COARSE_STEPS / 2);
     motion->old.last = recall->height - 1;
     recall->loaded = motion->old.sharp_made;
-    motion->block_top = -1;
     motion->noise = noise;
 }
 
 static uint8_t *ring_row(const rcm_pipe *pipe, const thumbnail *of, uint8_t *ring, int rows,
                          int y) {
-    return ring + (ptrdiff_t)(rcm_clamp(y, of->first, of->last) & (rows - 1)) *
-                      pipe->recall->window_stride;
+    return ring +
+           (ptrdiff_t)(rcm_clamp(y, of->first, of->last) % rows) * pipe->recall->window_stride;
 }
 
 static void make_sharp_row(const rcm_pipe *pipe, thumbnail *of) {
@@ -96,49 +101,60 @@ static void make_sharp_row(const rcm_pipe *pipe, thumbnail *of) {
     row[-1] = row[0], row[pipe->width] = row[pipe->width - 1];
 }
 
-static const uint8_t *soft_row(const rcm_pipe *pipe, thumbnail *of, int y) {
-    for (; of->soft_made <= rcm_clamp(y, of->first, of->last); of->soft_made++) {
-        const uint8_t *rows[3];
-        while (of->sharp_made <= rcm_min(of->soft_made + 1, of->last)) {
-            make_sharp_row(pipe, of);
-        }
-        for (int n = 0; n < 3; n++) {
-            rows[n] = ring_row(pipe, of, of->sharp, SHARP_RING, of->soft_made + n - 1);
-        }
-        uint8_t *row = ring_row(pipe, of, of->soft, of->soft_rows, of->soft_made);
-        pipe->kernels->temporal.soften(row, rows, pipe->width);
-        rcm_pad_bytes(pipe, row);
-    }
+static uint8_t *soft_row(const rcm_pipe *pipe, const thumbnail *of, int y) {
     return ring_row(pipe, of, of->soft, of->soft_rows, y);
+}
+
+static void make_soft_row(const rcm_pipe *pipe, thumbnail *of) {
+    const int y = of->soft_made++;
+    const uint8_t *rows[3];
+    while (of->sharp_made <= rcm_min(y + 1, of->last)) {
+        make_sharp_row(pipe, of);
+    }
+    for (int n = 0; n < 3; n++) {
+        rows[n] = ring_row(pipe, of, of->sharp, SHARP_RING, y + n - 1);
+    }
+    uint8_t *row = soft_row(pipe, of, y);
+    pipe->kernels->temporal.soften(row, rows, pipe->width);
+    rcm_pad_bytes(pipe, row);
 }
 
 static uint8_t halfway(uint8_t a, uint8_t b) {
     return (uint8_t)((a + b + 1) >> 1);
 }
 
-static const uint8_t *coarse_row(const rcm_pipe *pipe, thumbnail *of, int y) {
-    const ptrdiff_t stride = pipe->recall->window_stride / 4;
-    uint8_t *RCM_RESTRICT row = of->coarse + (y & (COARSE_RING - 1)) * stride;
-    if (y == of->coarse_made) {
-        const uint8_t *upper = soft_row(pipe, of, 4 * y + 1),
-                      *lower = soft_row(pipe, of, 4 * y + 3);
-        for (ptrdiff_t x = -RCM_WINDOW_PAD / 4; x < stride - RCM_WINDOW_PAD / 4; x++) {
-            row[x] = halfway(halfway(upper[4 * x + 1], lower[4 * x + 1]),
-                             halfway(upper[4 * x + 3], lower[4 * x + 3]));
-        }
-        of->coarse_made++;
+static uint8_t *coarse_row(const rcm_pipe *pipe, const thumbnail *of, int y) {
+    return of->coarse + (ptrdiff_t)(y & (COARSE_RING - 1)) * (pipe->recall->window_stride >> 2);
+}
+
+static void make_coarse_row(const rcm_pipe *pipe, thumbnail *of) {
+    const int y = of->coarse_made++;
+    const ptrdiff_t end = (pipe->recall->window_stride - RCM_WINDOW_PAD) >> 2;
+    uint8_t *RCM_RESTRICT row = coarse_row(pipe, of, y);
+    const uint8_t *upper = soft_row(pipe, of, 4 * y + 1), *lower = soft_row(pipe, of, 4 * y + 3);
+    for (ptrdiff_t x = -RCM_WINDOW_PAD / 4; x < end; x++) {
+        row[x] = halfway(halfway(upper[4 * x + 1], lower[4 * x + 1]),
+                         halfway(upper[4 * x + 3], lower[4 * x + 3]));
     }
-    return row;
+}
+
+/* Makes its rows as far as `ahead` below row y. */
+RCM_OUT_OF_LINE void extend(const rcm_pipe *pipe, thumbnail *of, int y, int ahead) {
+    while (of->soft_made <= rcm_min(y + ahead, of->last)) {
+        make_soft_row(pipe, of);
+    }
+    while (y + ahead >= of->first && 4 * of->coarse_made + 3 <= y + rcm_min(ahead, COARSE_AHEAD)) {
+        make_coarse_row(pipe, of);
+    }
 }
 
 RCM_OUT_OF_LINE void gather_rows(const rcm_pipe *pipe, struct rcm_motion *motion, int top) {
-    motion->now.last = pipe->recall->origin + pipe->rows - 1;
     for (int n = 0; n < RCM_COARSE_ROWS; n++) {
-        motion->coarse_now[n] = coarse_row(pipe, &motion->now, top / 4 - 1 + n);
+        motion->coarse_now[n] = coarse_row(pipe, &motion->now, (top >> 2) - 1 + n);
     }
     for (int n = 0; n < COARSE_SPAN; n++) {
         motion->coarse_old[n] =
-            coarse_row(pipe, &motion->old, top / 4 - 1 - RCM_COARSE_STEPS / 2 + n);
+            coarse_row(pipe, &motion->old, (top >> 2) - 1 - RCM_COARSE_STEPS / 2 + n);
     }
     for (int n = 0; n < 2 * RCM_COMPARED_ROWS; n++) {
         motion->now_rows[n] = soft_row(pipe, &motion->now, top - ABOVE + n);
@@ -146,12 +162,6 @@ RCM_OUT_OF_LINE void gather_rows(const rcm_pipe *pipe, struct rcm_motion *motion
     for (int n = 0; n < SPAN; n++) {
         motion->old_rows[n] = soft_row(pipe, &motion->old, top - ABOVE - REACH + n);
     }
-#if RCM_CACHED
-    for (int n = 0; n < RCM_BLOCK + 2 * TAP_REACH; n++) {
-        const int y = rcm_clamp(top - TAP_REACH + n, 0, motion->old.last);
-        motion->window_rows[n] = (const uint8_t *)rcm_window_row(pipe, 0, y);
-    }
-#endif
 }
 
 static rcm_vector coarse_vector(const rcm_pipe *pipe, struct rcm_motion *motion, int left) {
@@ -268,9 +278,12 @@ static int quarters(const search *at, int across, bool alone, int32_t middle) {
     return slope < 0 ? -size : size;
 }
 
-RCM_OUT_OF_LINE void search_blocks(const rcm_pipe *pipe, struct rcm_motion *motion) {
-    int8_t *found = motion->vectors;
-    for (int left = 0; left < pipe->width; left += RCM_BLOCK) {
+/* A row of blocks is searched in as many shares as a block has rows. */
+RCM_OUT_OF_LINE void search_share(const rcm_pipe *pipe, struct rcm_motion *motion, int share) {
+    const int blocks = (pipe->width + RCM_BLOCK - 1) / RCM_BLOCK;
+    const int first = blocks * share / RCM_BLOCK, end = blocks * (share + 1) / RCM_BLOCK;
+    int8_t *found = motion->coming + 2 * first;
+    for (int left = first * RCM_BLOCK; left < end * RCM_BLOCK; left += RCM_BLOCK) {
         const rcm_vector coarse = coarse_vector(pipe, motion, left);
         search at = {pipe, left, 24 * motion->noise, {0, 0}, 0, INT32_MAX, {0}};
         attempt(&at, at.best);
@@ -306,19 +319,42 @@ RCM_OUT_OF_LINE void search_blocks(const rcm_pipe *pipe, struct rcm_motion *moti
     }
 }
 
+static void take_up_vectors(const rcm_pipe *pipe, struct rcm_motion *motion, int top) {
+    int8_t *spent = motion->vectors;
+    motion->vectors = motion->coming, motion->coming = spent;
+    (void)pipe, (void)top;
+#if RCM_CACHED
+    for (int n = 0; n < RCM_BLOCK + 2 * TAP_REACH; n++) {
+        const int y = rcm_clamp(top - TAP_REACH + n, 0, motion->old.last);
+        motion->window_rows[n] = (const uint8_t *)rcm_window_row(pipe, 0, y);
+    }
+#endif
+}
+
 void rcm_follow_motion(const rcm_pipe *pipe, int y) {
     struct rcm_motion *motion = pipe->recall->motion;
-    if ((y & -RCM_BLOCK) != motion->block_top) {
-        motion->block_top = y & -RCM_BLOCK;
-        rcm_load_history(pipe, rcm_min(motion->block_top + SPAN - ABOVE - REACH, motion->old.last));
-        gather_rows(pipe, motion, motion->block_top);
-        search_blocks(pipe, motion);
+    const int top = (y + RCM_SEARCH_LEAD) & -RCM_BLOCK, share = y + RCM_SEARCH_LEAD - top;
+    motion->now.last = motion->now.first + pipe->rows - 1;
+    /* Before the first search, the old thumbnail gains its lead at two rows a line. */
+    const int old = y - rcm_max((motion->now.first & -RCM_BLOCK) - RCM_SEARCH_LEAD - y, 0);
+    rcm_load_history(pipe, rcm_min(old + OLD_AHEAD + 1, motion->old.last));
+    extend(pipe, &motion->now, y, NOW_AHEAD);
+    extend(pipe, &motion->old, old, OLD_AHEAD);
+    if (top + RCM_BLOCK <= motion->now.first || top > motion->now.last) {
+        return;
+    }
+    if (!share) {
+        gather_rows(pipe, motion, top);
+    }
+    search_share(pipe, motion, share);
+    if (y == top) {
+        take_up_vectors(pipe, motion, top);
     }
 }
 
 #if RCM_CACHED
 static const uint8_t *const *rows_about(const struct rcm_motion *motion, int y) {
-    return motion->window_rows + TAP_REACH + (y - motion->block_top);
+    return motion->window_rows + TAP_REACH + y % RCM_BLOCK;
 }
 
 static ptrdiff_t plane_offset(const rcm_pipe *pipe, int plane) {

@@ -9,7 +9,8 @@ size_t rcm_motion_bytes(const rcm_pipe *pipe);
 /* `noise` is luma's, in 1/16 of an 8-bit code. */
 void rcm_begin_motion(const rcm_pipe *pipe, int32_t noise);
 
-/* Readies the vectors for row y of the frame, and the window. Rows must come in order. */
+/* Readies the vectors and the window for row y of the frame, and does a share of the search for
+ * the rows below. Rows come in order, from RCM_MOTION_LAG above the pipe's first. */
 void rcm_follow_motion(const rcm_pipe *pipe, int y);
 
 /* That row of the history, moved: a plane's difference from `now`, and the ages. */

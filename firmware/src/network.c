@@ -56,7 +56,7 @@ void rcm_run_hidden_layers(const uint8_t *network, const int16_t *features, rcm_
     last->bounds = network[0] & RCM_HAS_BOUNDS ? layer_end(last->layer) : NULL;
 }
 
-#if RCM_FUSED
+#if RCM_TUNED
 static bool has_wide_layers(const uint8_t *network) {
     const uint8_t *layer = network + 1;
     int left = network[0];
@@ -80,7 +80,7 @@ static void run_whole_layers(const rcm_kernels *kernels, const uint8_t *network,
 
 void rcm_run_network(const rcm_kernels *kernels, const uint8_t *network, rcm_last_layer *work) {
     (void)kernels;
-#if RCM_FUSED
+#if RCM_TUNED
     if (kernels->run_layer && has_wide_layers(network)) {
         run_whole_layers(kernels, network, work);
         return;

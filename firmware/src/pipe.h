@@ -14,6 +14,9 @@
 #define RCM_BATCHES (RCM_CACHED && RCM_WITH_GAIN && RCM_WITH_HELPERS)
 enum { RCM_BATCH = 8 };
 
+/* In 4:2:0 and Bayer formats a row stands for two lines, and each of them does half of its tick. */
+#define RCM_HALVES (RCM_WITH_YUV || RCM_WITH_BAYER)
+
 /* One stage, as a pipe runs it. */
 typedef struct {
     const uint8_t *record;
@@ -27,10 +30,11 @@ typedef struct {
 /* Bytes come first, where Thumb's short instructions reach them. */
 typedef struct {
     uint8_t planes;
-    bool wide;   /* 14-bit samples in int16_t, not bytes */
-    bool rgb;    /* the planes enter and leave as R, G and B */
-    bool chroma; /* the planes are a luma guide, Cb and Cr */
-    bool bypass; /* for this frame */
+    bool wide;       /* 14-bit samples in int16_t, not bytes */
+    bool rgb;        /* the planes enter and leave as R, G and B */
+    bool chroma;     /* the planes are a luma guide, Cb and Cr */
+    bool fits_bytes; /* unfiltered samples have 8 bits, in a wide pipe too */
+    bool bypass;     /* for this frame */
 #if RCM_FUSED
     bool fused_in, fused_out; /* in this frame, read_rgb and write_rgb convert the colours */
     rcm_finish finish;
@@ -59,7 +63,8 @@ typedef struct {
 #if RCM_BATCHES
     int wanted; /* the first row that must come out right in this frame */
 #endif
-    int grain;
+    uint16_t grain;
+    uint16_t split;       /* how many parts of steps the first half of a tick has: two to a step */
     int16_t black, white; /* where samples clip, in 14 bits */
 } rcm_pipe;
 

@@ -46,6 +46,34 @@ static bool negligible(const rcm_pipe *pipe, int32_t level) {
     return level <= (rcm_is_wide(pipe) ? RCM_SILENT : -RCM_OCTAVE);
 }
 
+#if RCM_HALVES
+static int effort_of(const rcm_pipe *pipe, int part) {
+    const rcm_step *step = &pipe->steps[part >> 1];
+    rcm_traits traits = {0};
+    if (!step->active) {
+        return 0;
+    }
+    rcm_describe(step->record, pipe->planes, &traits);
+#if RCM_LOOKS_AHEAD
+    if (traits.efforts[1]) {
+        const bool searches = RCM_WITH_MOTION && pipe->flags & RCM_MOTION && !part;
+        return traits.efforts[part & 1] << searches;
+    }
+#endif
+    return part & 1 ? rcm_count_planes(traits.planes) << (RCM_WITH_PAPER && step->forked) : 0;
+}
+
+/* The half that has less so far takes the next part from its end. */
+static void split_tick(rcm_pipe *pipe) {
+    int first = 0, end = 2 * pipe->opponent_steps;
+    /* An echo stage runs as its row is pulled, in the second half. */
+    for (int excess = rcm_echoes(pipe) ? -pipe->planes : 0; first < end;) {
+        excess += excess < 0 ? effort_of(pipe, first++) : -effort_of(pipe, --end);
+    }
+    pipe->split = (uint16_t)first;
+}
+#endif
+
 void rcm_prepare_pipe(rcm_pipe *pipe, const rcm_steering *steering) {
     pipe->rows = pipe->ticks = 0;
 #if RCM_BATCHES
@@ -81,4 +109,7 @@ void rcm_prepare_pipe(rcm_pipe *pipe, const rcm_steering *steering) {
         step->active =
             !pipe->bypass && !useless && (!kind->prepare || kind->prepare(pipe, step, &setup));
     }
+#if RCM_HALVES
+    split_tick(pipe);
+#endif
 }

@@ -55,7 +55,11 @@
 #define RCM_CACHED RCM_AVX2
 
 /* __builtin_clz exists, and needs no call into the compiler's library. */
+#if defined(__GNUC__) && defined(__ARM_FEATURE_CLZ)
+#define RCM_COUNTS_ZEROS 1
+#else
 #define RCM_COUNTS_ZEROS RCM_AVX2
+#endif
 
 /* Rows are aligned and padded to this many bytes, so that stage kernels need no tail loops. */
 #if RCM_AVX2

@@ -20,6 +20,9 @@ enum rcm_stage_kind {
     RCM_STAGE_ECHO
 };
 
+/* Whether any kind of stage has a `look_ahead`. */
+#define RCM_LOOKS_AHEAD (RCM_WITH_PAPER || RCM_WITH_TEMPORAL)
+
 enum { RCM_MAX_OFFSET = 16, RCM_MAX_STAGE_SCALES = 16 };
 
 typedef struct {
@@ -40,6 +43,10 @@ typedef struct {
     bool for_video;   /* can stand only in a video program */
     bool opens_video; /* is the first stage of one, and only that */
 #endif
+#if RCM_LOOKS_AHEAD
+    /* Of `look_ahead` and `run`, where one plane of a usual stage is 1. Zeros say it is usual. */
+    uint8_t efforts[2];
+#endif
 } rcm_traits;
 
 /* What one stage gets to ready itself for a frame. */
@@ -57,6 +64,12 @@ typedef struct {
     bool (*accepts)(const uint8_t *record, const uint8_t *tables);
     /* Readies the step's state for a frame. False skips the step. Null if it has no state. */
     bool (*prepare)(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup);
+#if RCM_LOOKS_AHEAD
+    /* Null, or the first part of the work on row y, which may fall a line before `run`. It is
+     * called from the frame's first tick on, while y is negative, so that nothing piles up on row
+     * 0. The pipe's scratch does not last from one part to the other. */
+    void (*look_ahead)(const rcm_pipe *pipe, const rcm_step *step, int y);
+#endif
     void (*run)(const rcm_pipe *pipe, const rcm_step *step, int y);
 #if RCM_FUSED
     /* Of a final stage, or null: hands its work to write_rgb. False if that cannot do it. */

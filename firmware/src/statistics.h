@@ -4,7 +4,7 @@
 
 #include "pipe.h"
 
-/* For the frame's sums, a band's blocks, and the rows that its squares begin in. */
+/* For the frame's sums, and a band's blocks and rows. */
 size_t rcm_statistics_bytes(const rcm_pipe *pipe);
 
 void rcm_clear_statistics(const rcm_pipe *pipe);
@@ -12,9 +12,12 @@ void rcm_clear_statistics(const rcm_pipe *pipe);
 bool rcm_wants_row(const rcm_pipe *pipe, int y);
 
 /* Takes in row y, which is wanted and holds unfiltered opponent planes. */
-void rcm_gather_row(const rcm_pipe *pipe, int y);
+void rcm_save_row(const rcm_pipe *pipe, int y);
 
-/* False for a frame with no noise, or too small to measure. */
+/* A line's share of the work, after its row is saved. A row stands for 1 << shift lines. */
+void rcm_advance_statistics(const rcm_pipe *pipe, int line, int shift);
+
+/* Finishes the last whole band. False for a frame with no noise, or too small to measure. */
 bool rcm_find_features(const rcm_pipe *pipe, int16_t *features);
 
 #endif

@@ -100,6 +100,25 @@ static bool has_planes(const rcm_context *context, int y, const void *luma, cons
     return luma && (cb || due < 2) && (cr || due < 3);
 }
 
+/* A line's share of the work. After the flush, it is called for lines beyond the frame. */
+static void walk_line(const rcm_context *context, int y) {
+    const int format = context->format;
+    const bool arrived = y < context->pushed;
+#if RCM_WITH_BAYER
+    if (context->pipes->flags & RCM_REPAIR_DEFECTS && y >= 2 && y - 2 < context->pushed) {
+        rcm_bayer_repair(context->pipes, format, y - 2, arrived);
+    }
+#endif
+    for (int n = 0; n < rcm_pipe_count(context); n++) {
+        /* Chroma arrives with the first line of its two; a mosaic's row ends with the second. */
+        const enum rcm_share share = !rcm_row_shift(format, n)       ? RCM_WHOLE_TICK
+                                     : y % 2 == rcm_is_bayer(format) ? RCM_FIRST_HALF
+                                                                     : RCM_SECOND_HALF;
+        context->pipes[n].rows += arrived && share != RCM_SECOND_HALF;
+        rcm_walk_stages(&context->pipes[n], 1, share);
+    }
+}
+
 int rcm_push_planar(rcm_context *context, const void *luma, const void *cb, const void *cr) {
     if (!rcm_is_ready(context) || !has_planes(context, context->pushed, luma, cb, cr)) {
         return RCM_E_ARGUMENT;
@@ -118,13 +137,7 @@ int rcm_push_planar(rcm_context *context, const void *luma, const void *cb, cons
 #endif
     rcm_unpack_line(context, line, y, true);
     context->pushed++;
-    for (int n = 0; n < rcm_pipe_count(context); n++) {
-        /* Chroma arrives with the first line of its two; a mosaic's row ends with the second. */
-        if (!rcm_row_shift(context->format, n) || y % 2 == rcm_is_bayer(context->format)) {
-            context->pipes[n].rows++;
-            rcm_walk_stages(&context->pipes[n], 1);
-        }
-    }
+    walk_line(context, y);
     return RCM_OK;
 }
 
@@ -142,11 +155,10 @@ int rcm_pull_planar(rcm_context *context, void *luma, void *cb, void *cr) {
     if (!has_planes(context, y, luma, cb, cr)) {
         return RCM_E_ARGUMENT;
     }
-    for (int n = 0; n < rcm_pipe_count(context); n++) {
-        rcm_pipe *pipe = &context->pipes[n];
-        while (pipe->ticks <= (y >> rcm_row_shift(context->format, n)) + pipe->lag) {
-            rcm_walk_stages(pipe, 1);
-        }
+    /* Only a frame that is shorter than the latency needs more than one. */
+    const int due = y + context->latency;
+    for (int next = rcm_max(context->pushed, y ? due : 0); next <= due; next++) {
+        walk_line(context, next);
     }
 #if RCM_WITH_ECHO
     if (context->pipes->echoes) {

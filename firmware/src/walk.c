@@ -112,41 +112,58 @@ RCM_INLINE row_span rows_for_step(const rcm_pipe *pipe, int ticks, int n) {
     return rows;
 }
 
-RCM_INLINE void run_steps(const rcm_pipe *pipe, int ticks, int first, int end) {
-    for (int n = first; n < end; n++) {
+/* Parts are numbered from 0, two to a step: its look ahead, and its run. */
+static void run_parts(const rcm_pipe *pipe, int ticks, int first, int end) {
+    for (int n = first >> 1; 2 * n < end; n++) {
         const rcm_step *step = &pipe->steps[n];
         if (!step->active) {
             continue;
         }
-        for (row_span rows = rows_for_step(pipe, ticks, n); rows.next < rows.end; rows.next++) {
-            rcm_class_of(step->record)->run(pipe, step, rows.next);
+        const rcm_stage_class *kind = rcm_class_of(step->record);
+        const bool runs = !RCM_HALVES || 2 * n + 1 < end;
+#if RCM_LOOKS_AHEAD
+        if (kind->look_ahead) {
+            const int last = pipe->ticks - step->lag;
+            for (int y = last - (RCM_BATCHES ? ticks : 1); y < rcm_min(last, pipe->rows); y++) {
+                if (2 * n >= first) {
+                    kind->look_ahead(pipe, step, y);
+                }
+                if (runs && y >= 0) {
+                    kind->run(pipe, step, y);
+                }
+            }
+            continue;
+        }
+#endif
+        for (row_span rows = rows_for_step(pipe, ticks, n); runs && rows.next < rows.end;
+             rows.next++) {
+            kind->run(pipe, step, rows.next);
         }
     }
 }
 
-void rcm_walk_stages(rcm_pipe *pipe, int ticks) {
-    const bool repairs = RCM_WITH_BAYER && pipe->flags & RCM_REPAIR_DEFECTS;
-    pipe->ticks += RCM_BATCHES ? ticks : 1;
-    for (row_span rows = rows_due(pipe, ticks, repairs); rows.next < rows.end; rows.next++) {
-#if RCM_WITH_BAYER
-        if (repairs) {
-            rcm_bayer_repair(pipe, rows.next);
-        }
-#endif
-        if (!pipe->bypass) {
-            enter(pipe, rows.next);
-        }
-    }
+void rcm_walk_stages(rcm_pipe *pipe, int ticks, enum rcm_share share) {
+    const bool begins = !RCM_HALVES || share != RCM_SECOND_HALF;
+    const bool ends = !RCM_HALVES || share != RCM_FIRST_HALF;
+    pipe->ticks += RCM_BATCHES ? begins * ticks : begins;
     if (pipe->bypass) {
         return;
     }
-    run_steps(pipe, ticks, 0, pipe->opponent_steps);
+    row_span fresh = rows_due(pipe, ticks, RCM_WITH_BAYER && pipe->flags & RCM_REPAIR_DEFECTS);
+    for (; begins && fresh.next < fresh.end; fresh.next++) {
+        enter(pipe, fresh.next);
+    }
+    run_parts(pipe, ticks, begins ? 0 : pipe->split, ends ? 2 * pipe->opponent_steps : pipe->split);
+    if (!ends) {
+        return;
+    }
     const int lag = RCM_MANY_KINDS ? pipe->opponent_lag : pipe->lag;
     for (row_span rows = rows_due(pipe, ticks, lag); rows.next < rows.end; rows.next++) {
         leave(pipe, rows.next);
     }
     if (RCM_MANY_KINDS) {
-        run_steps(pipe, ticks, pipe->opponent_steps, pipe->program[RCM_PROGRAM_STAGE_COUNT]);
+        run_parts(pipe, ticks, 2 * pipe->opponent_steps,
+                  2 * pipe->program[RCM_PROGRAM_STAGE_COUNT]);
     }
     row_span done = rows_due(pipe, ticks, pipe->lag);
     for (; pipe->flags & RCM_LIMITED_RANGE && done.next < done.end; done.next++) {

@@ -76,9 +76,11 @@ def _period(form: Format, width: int, flags: Flag) -> int:
 
 
 def _warming(subject: Subject, form: Format, width: int, flags: Flag) -> int:
-    """After so many lines, every stage is busy."""
-    _, latency = subject.tables.native.needs(width, form, flags)
-    return latency + latency % 2 + WARMING_LINES
+    """After so many lines, every stage is busy, and a measured band's blocks are voting."""
+    _, lines = subject.tables.native.needs(width, form, flags)
+    if Flag.MEASURE in flags:
+        lines = max(lines, _period(form, width, flags) + WARMING_LINES)
+    return lines + lines % 2 + WARMING_LINES
 
 
 def _usual(form: Format, width: int, warming: int, flags: Flag, script: Script) -> None:

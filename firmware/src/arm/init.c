@@ -15,6 +15,9 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
 #if RCM_GROUPED_DSP
     rcm_dsp_grouped_kernels(&kernels->grouped);
 #endif
+#if RCM_WITH_MEASURE
+    rcm_arm_network_kernel(kernels);
+#endif
 }
 #elif RCM_DSP
 void rcm_tune_kernels(rcm_kernels *kernels) {
@@ -22,6 +25,9 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
     rcm_dsp_gain_kernels(kernels);
 #if RCM_GROUPED_DSP
     rcm_dsp_grouped_kernels(&kernels->grouped);
+#endif
+#if RCM_WITH_MEASURE
+    rcm_arm_network_kernel(kernels);
 #endif
 }
 #endif

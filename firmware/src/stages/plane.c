@@ -34,7 +34,9 @@ static bool describe_plane(const uint8_t *record, int planes, rcm_traits *traits
     traits->table_bytes = PLANE_HEADER_BYTES + rcm_correction_count(plane_shape(record));
     traits->state_bytes = sizeof(plane_state);
     traits->reach = traits->margin = radius;
-    traits->rows = (uint16_t)(rows_a_plane(radius) * rcm_count_planes(traits->planes));
+    const int count = rcm_count_planes(traits->planes);
+    traits->rows = (uint16_t)(rows_a_plane(radius) * count);
+    traits->efforts[0] = (uint8_t)(2 * count), traits->efforts[1] = (uint8_t)(10 * count);
     return rcm_luma_or_chroma(traits->planes, planes) && record[RCM_FIELD_CENTRE_BITS] <= 8 &&
            radius >= 1 && radius <= MAX_RADIUS && !(traits->forked & traits->planes);
 }
@@ -71,18 +73,21 @@ static bool prepare_plane(const rcm_pipe *pipe, const rcm_step *step,
     return true;
 }
 
-/* The window one row above the frame, where every row is a copy of the first. */
-static void open_window(const rcm_pipe *pipe, const rcm_window *window, int plane) {
+/* Moves the window to row y. It opens above the frame, where every row is a copy of the first. */
+static void slide_window(const rcm_pipe *pipe, const rcm_window *window, uint8_t *saved, int plane,
+                         int y) {
+    const int radius = window->radius, side = 2 * radius + 1;
     const uint8_t *first = rcm_row(pipe, plane, 0);
-    const int side = 2 * window->radius + 1;
-    for (int x = 0; x < pipe->width; x++) {
+    if (y > -radius) {
+        const uint8_t *entering = rcm_row(pipe, plane, rcm_min(y + radius, pipe->rows - 1));
+        const uint8_t *leaving =
+            y > 0 ? rcm_ring_row(pipe, saved, 0, radius + 1, rcm_max(y - radius - 1, 0)) : first;
+        pipe->kernels->plane_slide(window, entering, leaving, pipe->width);
+    }
+    for (int x = 0; y == -radius && x < pipe->width; x++) {
         window->sums[x] = (int16_t)(side * first[x]);
         window->moments[x] = 0;
         window->squares[x] = side * first[x] * first[x];
-    }
-    for (int y = 1; y < window->radius; y++) {
-        pipe->kernels->plane_slide(window, rcm_row(pipe, plane, rcm_min(y, pipe->rows - 1)), first,
-                                   pipe->width);
     }
 }
 
@@ -97,40 +102,44 @@ static void repeat_edge_columns(const rcm_window *window, int last) {
     }
 }
 
-static void filter_plane(const rcm_pipe *pipe, plane_state *state, uint8_t *rows, int plane,
-                         int y) {
+static void each_plane(const rcm_pipe *pipe, const rcm_step *step, int y, bool filters) {
+    plane_state *state = step->state;
     rcm_window *window = &state->window;
-    const int kept = window->radius + 1;
-    uint8_t *row = rcm_row(pipe, plane, y), *saved = rcm_nth_row(pipe, rows, SUM_ROWS);
-    /* Wider samples take several rows, and need wider margins. */
-    window->sums = (int16_t *)(void *)(rows + pipe->margin);
-    window->moments = (int16_t *)rcm_nth_row(pipe, rows + pipe->margin, 2);
-    window->squares = (int32_t *)rcm_nth_row(pipe, rows + 3 * pipe->margin, 4);
-    if (y == 0) {
-        open_window(pipe, window, plane);
+    uint8_t *rows = step->rows;
+    for (int plane = 0; plane < pipe->planes; plane++) {
+        if (!(step->record[RCM_FIELD_PLANES] >> plane & 1)) {
+            continue;
+        }
+        /* Wider samples take several rows, and need wider margins. */
+        window->sums = (int16_t *)(void *)(rows + pipe->margin);
+        window->moments = (int16_t *)rcm_nth_row(pipe, rows + pipe->margin, 2);
+        window->squares = (int32_t *)rcm_nth_row(pipe, rows + 3 * pipe->margin, 4);
+        uint8_t *saved = rcm_nth_row(pipe, rows, SUM_ROWS);
+        if (filters) {
+            uint8_t *row = rcm_row(pipe, plane, y);
+            memcpy(rcm_ring_row(pipe, saved, 0, window->radius + 1, y), row, (size_t)pipe->width);
+            repeat_edge_columns(window, pipe->width - 1);
+            pipe->kernels->plane_filter(row, window, pipe->width, &state->lookup);
+        } else {
+            slide_window(pipe, window, saved, plane, y);
+        }
+        rows = rcm_nth_row(pipe, saved, window->radius + 1);
     }
-    const uint8_t *entering = rcm_row(pipe, plane, rcm_min(y + window->radius, pipe->rows - 1));
-    const uint8_t *leaving = y ? rcm_ring_row(pipe, saved, 0, kept, rcm_max(y - kept, 0)) : row;
-    pipe->kernels->plane_slide(window, entering, leaving, pipe->width);
-    memcpy(rcm_ring_row(pipe, saved, 0, kept, y), row, (size_t)pipe->width);
-    repeat_edge_columns(window, pipe->width - 1);
-    pipe->kernels->plane_filter(row, window, pipe->width, &state->lookup);
+}
+
+static void slide_windows(const rcm_pipe *pipe, const rcm_step *step, int y) {
+    each_plane(pipe, step, y, false);
 }
 
 static void run_plane(const rcm_pipe *pipe, const rcm_step *step, int y) {
-    int used = 0;
-    for (int plane = 0; plane < pipe->planes; plane++) {
-        if (step->record[RCM_FIELD_PLANES] >> plane & 1) {
-            filter_plane(pipe, step->state, rcm_nth_row(pipe, step->rows, used), plane, y);
-            used += rows_a_plane(step->record[PLANE_RADIUS]);
-        }
-    }
+    each_plane(pipe, step, y, true);
 }
 
 const rcm_stage_class rcm_plane_class = {
     .describe = describe_plane,
     .accepts = plane_accepts,
     .prepare = prepare_plane,
+    .look_ahead = slide_windows,
     .run = run_plane,
 };
 

@@ -24,7 +24,6 @@ typedef struct {
     int16_t weights[4];
     const uint8_t *by_age;
     rcm_smoothing passes[2];
-    int differed, blurred, smoothed; /* the next row for each */
 } temporal_state;
 
 static bool describe_temporal(const uint8_t *record, int planes, rcm_traits *traits) {
@@ -38,6 +37,8 @@ static bool describe_temporal(const uint8_t *record, int planes, rcm_traits *tra
     traits->planes = (uint8_t)((1 << planes) - 1);
     traits->reach = LOOK_AHEAD;
     traits->margin = SPREAD + 1;
+    traits->efforts[0] = (uint8_t)((3 + 3 * planes) << !traits->wide);
+    traits->efforts[1] = (uint8_t)((1 + 2 * planes) << !traits->wide);
     traits->for_video = traits->opens_video = true;
     return traits->wide || record[TEMPORAL_BITS] == 8;
 }
@@ -102,7 +103,6 @@ static bool prepare_temporal(const rcm_pipe *pipe, const rcm_step *step,
     /* At the full rate, a carry is the smoothed row itself. */
     state->passes[0].carry = byte_row(pipe, step, SMOOTHED_ONCE);
     state->passes[0].rate = RCM_FULL_RATE;
-    state->differed = state->blurred = state->smoothed = 0;
 #if RCM_WITH_MOTION
     if (pipe->recall->motion) {
         rcm_begin_motion(pipe,
@@ -131,7 +131,6 @@ static bool reads_in_place(const rcm_pipe *pipe) {
 static void recall_ages(const rcm_pipe *pipe, int y, uint8_t *ages) {
 #if RCM_WITH_MOTION
     if (pipe->recall->motion) {
-        rcm_follow_motion(pipe, y);
         rcm_move_ages(pipe, y, ages);
         return;
     }
@@ -181,9 +180,7 @@ static void repeat_ends(uint8_t *row, int width) {
 RCM_OUT_OF_LINE void take_excess_at_once(const rcm_pipe *pipe, const rcm_step *step, int y) {
     const temporal_state *state = step->state;
     const struct rcm_recall *recall = pipe->recall;
-    /* With motion, the window is loaded a block's height at a time. */
-    const int next_read = recall->motion ? recall->loaded + (recall->origin + y + 1) % RCM_BLOCK
-                                         : recall->origin + y + 2;
+    const int next_read = recall->motion ? recall->loaded : recall->origin + y + 2;
     const rcm_mismatching at = {
         .differences = {difference_row(pipe, step, 0, rcm_max(y - 1, 0)),
                         difference_row(pipe, step, 0, y),
@@ -227,35 +224,41 @@ RCM_OUT_OF_LINE void take_excess(const rcm_pipe *pipe, const rcm_step *step, int
     repeat_ends(excess, pipe->width);
 }
 
-static void smooth_pass(const rcm_pipe *pipe, const rcm_step *step, int pass) {
+/* Takes in row y. The frame's first and last rows go in again for those beyond them. */
+static void smooth_pass(const rcm_pipe *pipe, const rcm_step *step, int pass, int y) {
     temporal_state *state = step->state;
-    pipe->kernels->gain_smooth(byte_row(pipe, step, BINS), &state->passes[pass], pipe->width);
-    rcm_rotate_rows(&state->passes[pass]);
-}
-
-/* In both passes, the frame's first and last rows go in again for those beyond them. */
-RCM_INLINE void smooth_once(const rcm_pipe *pipe, const rcm_step *step, int y) {
-    temporal_state *state = step->state;
-    for (int next = y ? y + SPREAD : -SPREAD; next <= y + SPREAD; next++) {
-        if (state->blurred == rcm_clamp(next, 0, pipe->rows - 1)) {
-            while (state->differed < rcm_min(state->blurred + 2, pipe->rows)) {
-                take_differences(pipe, step, state->differed++);
-            }
-            take_excess(pipe, step, state->blurred++);
-        }
-        smooth_pass(pipe, step, 0);
+    for (int row = y ? rcm_max(y, 0) : -SPREAD; row <= y; row++) {
+        pipe->kernels->gain_smooth(byte_row(pipe, step, BINS), &state->passes[pass], pipe->width);
+        rcm_rotate_rows(&state->passes[pass]);
     }
-    repeat_ends(state->passes[0].carry, pipe->width);
 }
 
+static bool has_row(const rcm_pipe *pipe, int y) {
+    return y >= 0 && y < pipe->rows;
+}
+
+/* Each step of the way to row y's bins takes the next row that it can. */
 static void find_mismatch(const rcm_pipe *pipe, const rcm_step *step, int y) {
-    temporal_state *state = step->state;
-    for (int next = y ? y + SPREAD : -SPREAD; next <= y + SPREAD; next++) {
-        if (state->smoothed == rcm_clamp(next, 0, pipe->rows - 1)) {
-            smooth_once(pipe, step, state->smoothed++);
-        }
-        smooth_pass(pipe, step, 1);
+    const temporal_state *state = step->state;
+    if (!pipe->recall->known) {
+        return;
     }
+#if RCM_WITH_MOTION
+    if (pipe->recall->motion && y + LOOK_AHEAD < pipe->rows) {
+        rcm_follow_motion(pipe, pipe->recall->origin + y + LOOK_AHEAD);
+    }
+#endif
+    if (has_row(pipe, y + LOOK_AHEAD)) {
+        take_differences(pipe, step, y + LOOK_AHEAD);
+    }
+    if (has_row(pipe, y + 2 * SPREAD)) {
+        take_excess(pipe, step, y + 2 * SPREAD);
+    }
+    if (y + SPREAD < pipe->rows) {
+        smooth_pass(pipe, step, 0, y + 2 * SPREAD);
+        repeat_ends(state->passes[0].carry, pipe->width);
+    }
+    smooth_pass(pipe, step, 1, y + SPREAD);
 }
 
 RCM_OUT_OF_LINE void age_row(const rcm_pipe *pipe, const rcm_step *step, int y) {
@@ -314,9 +317,6 @@ RCM_OUT_OF_LINE void blend_plane(const rcm_pipe *pipe, const rcm_step *step, int
 }
 
 static void run_temporal(const rcm_pipe *pipe, const rcm_step *step, int y) {
-    if (pipe->recall->known) {
-        find_mismatch(pipe, step, y);
-    }
     age_row(pipe, step, y);
     for (int plane = 0; plane < pipe->planes; plane++) {
         blend_plane(pipe, step, plane, y);
@@ -327,6 +327,7 @@ static void run_temporal(const rcm_pipe *pipe, const rcm_step *step, int y) {
 const rcm_stage_class rcm_temporal_class = {
     .describe = describe_temporal,
     .prepare = prepare_temporal,
+    .look_ahead = find_mismatch,
     .run = run_temporal,
 };
 
