@@ -3,11 +3,10 @@
 
 #include "kernel_cases.h"
 
-#if FUSED_CASES
+#define RGB_CASES (RCM_FUSED && RCM_WITH_RGB && RCM_WITH_GAIN && RCM_WITH_TRIPLE)
 
-enum { ROW_WORDS = BENCH_STRIDE / 2, SPARE_ROW = BENCH_ROWS - 1 };
-
-void prepare_rgb(bench *at, int wide) {
+#if RGB_CASES
+static void prepare_rgb(bench *at, int wide) {
     prepare_tone(at, 3000);
     prepare_bias(at, 3);
     const rcm_toe *toes = pick(at, 1, 0, 1) ? at->toes : NULL;
@@ -15,7 +14,7 @@ void prepare_rgb(bench *at, int wide) {
     at->rgb = (rcm_rgb_rows){{ROW(1), ROW(2), ROW(3)}, {curves, toes}, wide, pick(at, 0, 0, 1)};
 }
 
-void call_read_rgb(const rcm_kernels *kernels, const bench *at) {
+static void call_read_rgb(const rcm_kernels *kernels, const bench *at) {
     const rcm_rgb_rows *rows = &at->rgb;
     if (kernels->read_rgb) {
         kernels->read_rgb(rows, ROW(0), at->count);
@@ -30,7 +29,7 @@ void call_read_rgb(const rcm_kernels *kernels, const bench *at) {
                : kernels->to_opponent8(ROW(1), ROW(2), ROW(3), at->count);
 }
 
-void call_write_rgb(const rcm_kernels *kernels, const bench *at) {
+static void call_write_rgb(const rcm_kernels *kernels, const bench *at) {
     const rcm_rgb_rows *rows = &at->rgb;
     if (kernels->write_rgb) {
         kernels->write_rgb(ROW(0), rows, at->count);
@@ -54,12 +53,19 @@ void call_write_rgb(const rcm_kernels *kernels, const bench *at) {
     kernels->merge3(ROW(0), ROW(bytes + swap), ROW(bytes + 1), ROW(bytes + 2 - swap), at->count);
 }
 
-/* Rows: bins, context, three planes, the three below them, and their flux. */
-void prepare_gain_row(bench *at, int across) {
-    prepare_activity(at, 1);
+#endif
+
+#if RCM_FUSED && RCM_WITH_GAIN
+/* Rows: bins, carry, three planes, the three below them, and their flux. */
+static void prepare_gain_row(bench *at, int across) {
+    prepare_activity(at, 0);
     rcm_activity *from = &at->activity;
-    const int order = from->order, planes = pick(at, 1, 0, 1) ? 3 : 1;
-    const int dx = across ? pick(at, 1, 1, RCM_WHOLE_ROW_REACH / order) : pick(at, 0, -16, 0);
+    const bool simple = at->trial % 2 == 0; /* of a shape whose bins every kernel finds */
+    const int order = from->order = simple ? 1 : from->order,
+              planes = simple ? 1 : bench_random(at, 1, 3);
+    const int dx = across   ? pick(at, 1, 1, (at->trial % 4 < 2 ? RCM_WHOLE_ROW_REACH : 2) / order)
+                   : simple ? 0
+                            : bench_random(at, -16, 0);
     const int left = rcm_max(-order * dx, 0), width = rcm_max(at->count - order * rcm_abs(dx), 0);
     int16_t *row = ROW(2), *below = across ? row : ROW(5), *flux = ROW(8);
     uint8_t *bins = ROW(0);
@@ -69,12 +75,14 @@ void prepare_gain_row(bench *at, int across) {
     }
     for (int plane = 0; plane < planes; plane++) {
         from->first[plane] = row + plane * ROW_WORDS + left;
-        memset(flux + plane * ROW_WORDS - RCM_WHOLE_ROW_REACH, 0, 2 * RCM_WHOLE_ROW_REACH);
     }
     from->planes = pick(at, 1, 0, 1) ? planes : 1;
     from->steps[0] = below - row + dx, from->steps[1] = below - row + order * dx;
     from->luma = row + left + order * dx / 2;
-    from->carry = from->carry ? ROW(1) : NULL;
+    from->carry = from->carry && !simple ? ROW(1) : NULL;
+#if RCM_BYTE_CALM
+    from->calm = from->calm ? ROW(1) : NULL;
+#endif
     bench_gains(at, &at->gains[0]);
     bench_gains(at, &at->gains[1]);
     at->exchange = (rcm_exchange){row,
@@ -85,12 +93,15 @@ void prepare_gain_row(bench *at, int across) {
                                   at->gains,
                                   order,
                                   across};
+    static const int masks[] = {0, 1, 6, 7};
+    const bool finds_bins =
+        width && pick(at, 1, 0, 2) &&
+        rcm_row_finds_bins(masks[from->planes], masks[planes], order, !across && dx, from->carry);
     at->whole = (rcm_gain_row){
-        &at->exchange, width && pick(at, 1, 0, 2) ? from : NULL, ROW_WORDS, ROW_WORDS, planes, left,
-        width};
+        &at->exchange, finds_bins ? from : NULL, ROW_WORDS, ROW_WORDS, planes, left, width};
 }
 
-void call_gain_row(const rcm_kernels *kernels, const bench *at) {
+static void call_gain_row(const rcm_kernels *kernels, const bench *at) {
     const rcm_gain_row *whole = &at->whole;
     if (kernels->gain_row) {
         kernels->gain_row(whole, at->count);
@@ -105,11 +116,40 @@ void call_gain_row(const rcm_kernels *kernels, const bench *at) {
         one.bins = bins;
     }
     for (int plane = 0; plane < whole->planes; plane++) {
+        if (one.across) {
+            memset(one.flux - RCM_WHOLE_ROW_REACH, 0, RCM_WHOLE_ROW_REACH * sizeof *one.flux);
+        }
         kernels->gain_exchange(&one, at->count);
         one.row += ROW_WORDS, one.taps[0] += ROW_WORDS, one.taps[1] += ROW_WORDS;
         one.flux += ROW_WORDS, one.older[0] += ROW_WORDS, one.older[1] += ROW_WORDS;
-        one.gains = &at->gains[1];
+        one.gains = &at->gains[whole->planes == 3];
     }
 }
 
+static void prepare_smoothing_alone(bench *at, int variant) {
+    prepare_smoothing(at, variant);
+    at->smoothing.rate = RCM_FULL_RATE;
+}
+
+static void call_smooth_alone(const rcm_kernels *kernels, const bench *at) {
+    if (kernels->smooth_alone) {
+        kernels->smooth_alone(at->smoothing.carry, &at->smoothing, at->count);
+    } else {
+        kernels->gain_smooth(ROW(SPARE_ROW), &at->smoothing, at->count);
+    }
+}
 #endif
+
+const kernel_case fused_cases[] = {
+#if RGB_CASES
+    CASE(read_rgb, ", bytes", "c111", prepare_rgb, 0),
+    CASE(read_rgb, ", words", "c222", prepare_rgb, 1),
+    CASE(write_rgb, ", bytes", "c111", prepare_rgb, 0),
+    CASE(write_rgb, ", words", "c222", prepare_rgb, 1),
+#endif
+#if RCM_FUSED && RCM_WITH_GAIN
+    CASE(gain_row, ", down", "11222222222", prepare_gain_row, 0),
+    CASE(gain_row, ", across", "11222", prepare_gain_row, 1),
+    CASE(smooth_alone, "", "111111111", prepare_smoothing_alone, 1),
+#endif
+    {NULL, 0, NULL, NULL, NULL, 0}};

@@ -8,8 +8,11 @@
 #if RCM_WITH_RGB
 CALL(split3, ROW(0), ROW(1), ROW(2), ROW(3), at->count)
 CALL(merge3, ROW(0), ROW(1), ROW(2), ROW(3), at->count)
+CALL(split565, ROW(0), (uint8_t *[]){ROW(1), ROW(2), ROW(3)}, at->count, !(at->trial & 1))
+CALL(merge565, ROW(0), (uint8_t *[]){ROW(1), ROW(2), ROW(3)}, at->count, !(at->trial & 1))
 #endif
 #if RCM_WITH_YUV
+CALL(halve, ROW(0), ROW(1), at->count)
 CALL(split2, ROW(0), ROW(1), ROW(2), at->count)
 CALL(merge2, ROW(0), ROW(1), ROW(2), at->count)
 #endif
@@ -44,7 +47,7 @@ static void make_lookup(bench *at, int middle, int centre_bits, int lines) {
 }
 
 static void prepare_triple(bench *at, int large) {
-    const int middle = large ? pick(at, 15, 1, 15) : pick(at, 7, 2, 7);
+    const int middle = large ? pick(at, 15, 1, 15) : pick(at, 4, 2, 7);
     make_lookup(at, middle, large ? pick(at, 2, 0, 2) : 0, 2 * middle + 1);
     at->setting = pick(at, 1, 1, RCM_MAX_OFFSET);
 }
@@ -114,11 +117,14 @@ void prepare_activity(bench *at, int rich) {
     from->brightness = pick(at, rich, 0, 1) ? at->tables : NULL;
     from->carry = pick(at, rich, 0, 1) ? (uint8_t *)ROW(6) + left : NULL;
     from->carry_factors = at->tables + RCM_GAIN_BINS;
+#if RCM_BYTE_CALM
+    from->calm = pick(at, 0, 0, 1) ? (uint8_t *)ROW(5) + left : NULL;
+#endif
     from->planes = pick(at, rich ? 3 : 1, 1, 4);
     from->order = pick(at, 1 + rich, 1, 2);
 }
 
-static void prepare_smoothing(bench *at, int context) {
+void prepare_smoothing(bench *at, int context) {
     const int spread = pick(at, 1 + 2 * context, context, RCM_MAX_SPREAD);
     at->smoothing = (rcm_smoothing){
         ROW(1), context ? ROW(2) : NULL, spread, pick(at, 20, 0, RCM_FULL_RATE), {0}};
@@ -207,8 +213,11 @@ const kernel_case kernel_cases[] = {
 #if RCM_WITH_RGB
     CASE(split3, "", "caaa", NULL, 0),
     CASE(merge3, "", "caaa", NULL, 0),
+    CASE(split565, "", "baaa", NULL, 0),
+    CASE(merge565, "", "baaa", NULL, 0),
 #endif
 #if RCM_WITH_YUV
+    CASE(halve, "", "ab", NULL, 0),
     CASE(split2, "", "baa", NULL, 0),
     CASE(merge2, "", "baa", NULL, 0),
 #endif
@@ -242,13 +251,5 @@ const kernel_case kernel_cases[] = {
 #if RCM_WITH_RGB && RCM_WITH_GAIN
     CASE(to_opponent16, "", "222", keep_bits, 14),
     CASE(from_opponent16, "", "222", NULL, 0),
-#endif
-#if FUSED_CASES
-    CASE(read_rgb, ", bytes", "c111", prepare_rgb, 0),
-    CASE(read_rgb, ", words", "c222", prepare_rgb, 1),
-    CASE(write_rgb, ", bytes", "c111", prepare_rgb, 0),
-    CASE(write_rgb, ", words", "c222", prepare_rgb, 1),
-    CASE(gain_row, ", down", "11222222222", prepare_gain_row, 0),
-    CASE(gain_row, ", across", "11222", prepare_gain_row, 1),
 #endif
     {NULL, 0, NULL, NULL, NULL, 0}};

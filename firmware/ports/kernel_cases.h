@@ -4,8 +4,9 @@
 
 #include "../src/stages/lookup.h"
 
-enum { BENCH_WIDTH = 640, BENCH_ROWS = RCM_AVX2 ? 12 : 9, BENCH_MARGIN = 128 };
+enum { BENCH_WIDTH = 640, BENCH_ROWS = RCM_FUSED ? 14 : 9, BENCH_MARGIN = 128 };
 enum { BENCH_STRIDE = 4 * BENCH_WIDTH + 2 * BENCH_MARGIN, BENCH_TABLE_BYTES = 4608 };
+enum { ROW_WORDS = BENCH_STRIDE / 2, SPARE_ROW = BENCH_ROWS - 1 }; /* that row is not compared */
 
 /* One call's memory and arguments. The same seed always gives the same. */
 typedef struct {
@@ -40,7 +41,7 @@ typedef struct {
 } kernel_case;
 
 /* Each ends with a null name. */
-extern const kernel_case kernel_cases[], temporal_cases[], grouped_cases[];
+extern const kernel_case kernel_cases[], fused_cases[], temporal_cases[], grouped_cases[];
 
 static inline void *bench_row(const bench *at, int row) {
     return at->memory + row * BENCH_STRIDE + BENCH_MARGIN;
@@ -65,14 +66,8 @@ static inline int16_t pick_scale(bench *at, int usual) {
 
 void bench_gains(bench *at, rcm_plane_gains *gains);
 void prepare_activity(bench *at, int rich);
+void prepare_smoothing(bench *at, int context);
 void prepare_bias(bench *at, int colours);
 void prepare_tone(bench *at, int variant);
-
-#define FUSED_CASES (RCM_AVX2 && RCM_WITH_RGB && RCM_WITH_GAIN && RCM_WITH_TRIPLE)
-void prepare_rgb(bench *at, int wide);
-void prepare_gain_row(bench *at, int across);
-void call_read_rgb(const rcm_kernels *kernels, const bench *at);
-void call_write_rgb(const rcm_kernels *kernels, const bench *at);
-void call_gain_row(const rcm_kernels *kernels, const bench *at);
 
 #endif

@@ -130,7 +130,7 @@ int main(void) {
         rcm_choose_kernels(&kernels[n], n == 0);
     }
     const uint32_t rounds = rcm_read_u32(job);
-    return !check_all(kernels, kernel_cases, rounds) ||
+    return !check_all(kernels, kernel_cases, rounds) || !check_all(kernels, fused_cases, rounds) ||
            !check_all(kernels, temporal_cases, rounds) ||
            !check_all(kernels, grouped_cases, rounds);
 }

@@ -1,4 +1,6 @@
 /* The kernels of the temporal stage and the motion search: valid arguments, and their calls. */
+#include <string.h>
+
 #include "kernel_cases.h"
 
 #define TEMPORAL_CASE(kernel, rows, prepare)                                                       \
@@ -77,10 +79,76 @@ static void prepare_blend(bench *at, int variant) {
     at->setting = 32 * pick(at, 0, 0, 1);
 }
 
-static void call_blend(const rcm_kernels *kernels, const bench *at) {
-    const rcm_blending rows = {
+static rcm_blending blending_of(const bench *at) {
+    return (rcm_blending){
         ROW(0), ROW(1), ROW(2), ROW(3), at->tables, at->tables + RCM_AGES, (int16_t)at->setting};
+}
+
+static void call_blend(const rcm_kernels *kernels, const bench *at) {
+    const rcm_blending rows = blending_of(at);
     kernels->temporal.blend(&rows, at->count);
+}
+#endif
+
+#if RCM_WITH_TEMPORAL && RCM_FUSED
+/* In plain C, several kernels stand in for each of these. A history may lie at any address. */
+static void call_differ_stored(const rcm_kernels *kernels, const bench *at) {
+    const uint8_t *stored = (const uint8_t *)ROW(1) + at->trial % 2;
+    if (kernels->differ_stored) {
+        kernels->differ_stored(ROW(0), stored, ROW(2), at->count);
+    } else {
+        memcpy(ROW(SPARE_ROW), stored, (size_t)at->count * sizeof(int16_t));
+        kernels->temporal.differ(ROW(0), ROW(SPARE_ROW), ROW(2), at->count);
+    }
+}
+
+static void call_blend_stored(const rcm_kernels *kernels, const bench *at) {
+    const rcm_blending rows = blending_of(at);
+    uint8_t *stored = (uint8_t *)ROW(4) + at->trial % 2;
+    if (kernels->blend_stored) {
+        kernels->blend_stored(stored, &rows, at->count);
+    } else {
+        kernels->temporal.blend(&rows, at->count);
+        memcpy(stored, rows.row, (size_t)at->count * sizeof(int16_t));
+    }
+}
+
+/* Rows: excess, luma, four blurs and six of differences, which the planes share between them. */
+static void prepare_mismatch(bench *at, int variant) {
+    static const int planes[] = {1, 3, 4};
+    (void)variant;
+    for (int row = 6; row < 12; row++) {
+        clamp_row(at, row, -RCM_MOST_DIFFERENCE, RCM_MOST_DIFFERENCE);
+    }
+    for (int n = 0; n < 4; n++) {
+        at->weights[n] = pick_scale(at, 300);
+    }
+    draw_bytes(at, at->tables, RCM_GAIN_BINS, 255 >> at->trial % 4);
+    at->setting = planes[pick(at, 0, 0, 2)];
+}
+
+static void call_mismatch_row(const rcm_kernels *kernels, const bench *at) {
+    if (kernels->mismatch_row) {
+        const rcm_mismatching rows = {{ROW(6), ROW(7), ROW(8)},
+                                      ROW(2),
+                                      ROW_WORDS,
+                                      at->weights,
+                                      ROW(1),
+                                      at->tables,
+                                      NULL,
+                                      at->setting};
+        kernels->mismatch_row(ROW(0), &rows, at->count);
+        return;
+    }
+    for (int n = 0; n < at->setting; n++) {
+        const rcm_blurring rows = {{ROW(6 + n), ROW(7 + n), ROW(8 + n)},
+                                   ROW(2 + n),
+                                   ROW(SPARE_ROW),
+                                   at->weights + (n ? 2 : 0),
+                                   n > 0};
+        kernels->temporal.blur(&rows, at->count);
+    }
+    kernels->temporal.excess(ROW(0), ROW(SPARE_ROW), ROW(1), at->tables, at->count);
 }
 #endif
 
@@ -151,6 +219,11 @@ const kernel_case temporal_cases[] = {
     TEMPORAL_CASE(excess, "122", prepare_excess),
     TEMPORAL_CASE(advance_ages, "11211", prepare_ages),
     TEMPORAL_CASE(blend, "2221", prepare_blend),
+#endif
+#if RCM_WITH_TEMPORAL && RCM_FUSED
+    CASE(differ_stored, "", "2b2", NULL, 0),
+    CASE(blend_stored, "", "2221b", prepare_blend, 0),
+    CASE(mismatch_row, "", "122222222222", prepare_mismatch, 0),
 #endif
 #if RCM_WITH_MOTION
     TEMPORAL_CASE(soften, "1111", NULL),

@@ -45,11 +45,12 @@
 
 /* Steps a pointer or offset. Hiding the result keeps the compiler from trading a free
  * post-increment for additions. */
-#if defined(__arm__) && defined(__GNUC__) && !(defined(__clang__) && defined(__ARM_FEATURE_MVE))
+#if (defined(__arm__) || defined(__aarch64__)) && defined(__GNUC__) &&                             \
+    !(defined(__clang__) && defined(__ARM_FEATURE_MVE))
 #define RCM_ADVANCE(pointer, by)                                                                   \
     do {                                                                                           \
         (pointer) += (by);                                                                         \
-        __asm__("" : "+r"(pointer));                                                               \
+        __asm__ volatile("" : "+r"(pointer));                                                      \
     } while (0)
 #else
 #define RCM_ADVANCE(pointer, by) ((pointer) += (by))

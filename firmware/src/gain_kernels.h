@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "processor.h"
+
 enum {
     RCM_GAIN_BINS = 16,
     RCM_NO_BIN = RCM_GAIN_BINS, /* for a column whose difference would leave the frame */
@@ -25,6 +27,9 @@ typedef struct {
     const uint8_t *brightness; /* factors by luma; null if all are RCM_UNIT_FACTOR */
     const uint8_t *carry;      /* null if the stage has none */
     const uint8_t *carry_factors;
+#if RCM_BYTE_CALM
+    const uint8_t *calm; /* unless null, its top four bits choose the brightness, and not luma's */
+#endif
     int planes, order;
 } rcm_activity;
 
@@ -57,15 +62,22 @@ typedef struct {
     bool across;
 } rcm_exchange;
 
-/* A row of a stage that filters plane 0 alone, or planes 0 to 2. */
+/* A row of a stage that filters plane 0, planes 1 and 2, or all three. Along a row, the flux is
+ * scratch: one row, or two if there are several planes. */
 typedef struct {
-    const rcm_exchange *exchange; /* of plane 0; the gains of the others follow its own */
-    /* If given, the bins come from it, unsmoothed. It reads plane 0, or all planes filtered. */
+    const rcm_exchange *exchange; /* of the first plane; chroma's gains follow those of plane 0 */
+    /* If given, the bins come from it, unsmoothed: see rcm_row_finds_bins. */
     const rcm_activity *activity;
     ptrdiff_t plane_step, flux_step; /* from one plane's rows to the next's, in samples */
     int planes;
     int left, width; /* of the differences inside the frame */
 } rcm_gain_row;
+
+/* Whether gain_row takes an unsmoothed stage's activity, given its masks of planes. */
+static inline bool rcm_row_finds_bins(int reads, int filters, int order, bool slants, bool carry) {
+    return RCM_MASKS ? reads == filters || (reads == 1 && filters == 7)
+                     : (reads | filters) == 1 && order == 1 && !slants && !carry;
+}
 
 /* One end of the tone curve: a parabola that begins at `start` and runs `reach` outward. */
 typedef struct {

@@ -18,6 +18,9 @@
 enum { RCM_COMPANDER_BYTES = 511, RCM_DEVIATION_BINS = 16, RCM_WIDE_SHIFT = 6, RCM_THIRD = 10923 };
 enum { RCM_WIDE_WHITE = 255 << RCM_WIDE_SHIFT };
 
+/* A byte times the first, plus the second, has its rounded RGB565 field at the top of 16 bits. */
+enum { RCM_TO_5_BITS = 249, RCM_ROUND_5_BITS = 1014, RCM_TO_6_BITS = 253, RCM_ROUND_6_BITS = 505 };
+
 /* What a vector kernel may assume of a lookup. Each kind implies those before it. */
 enum rcm_lookup_kind {
     RCM_LOOKUP_ANY,
@@ -38,6 +41,9 @@ typedef struct {
     /* A small table's signed corrections, at far * (far + 1) + near for bins that many above the
      * middle, where |near| <= far. */
     int8_t folded[64];
+#endif
+#if RCM_HALVED
+    int8_t halved[128]; /* a small table's signed corrections, from its middle cell on */
 #endif
 } rcm_lookup;
 
@@ -70,8 +76,12 @@ typedef struct {
 #if RCM_WITH_RGB /* line kernels */
     void (*split3)(const uint8_t *line, uint8_t *a, uint8_t *b, uint8_t *c, int count);
     void (*merge3)(uint8_t *line, const uint8_t *a, const uint8_t *b, const uint8_t *c, int count);
+    /* RGB565; `high` is 1 if a word's high byte comes second. */
+    void (*split565)(const uint8_t *line, uint8_t *const rgb[3], int count, int high);
+    void (*merge565)(uint8_t *line, uint8_t *const rgb[3], int count, int high);
 #endif
 #if RCM_WITH_YUV
+    void (*halve)(uint8_t *out, const uint8_t *line, int count); /* the means of `count` pairs */
     void (*split2)(const uint8_t *line, uint8_t *a, uint8_t *b, int count);
     void (*merge2)(uint8_t *line, const uint8_t *a, const uint8_t *b, int count);
 #endif
@@ -119,6 +129,8 @@ typedef struct {
     void (*read_rgb)(const rcm_rgb_rows *rows, const uint8_t *line, int count);
     void (*write_rgb)(uint8_t *line, const rcm_rgb_rows *rows, int count);
     void (*gain_row)(const rcm_gain_row *row, int count);
+    /* `gain_smooth` with a spread, whose only output is a carry at the full rate. */
+    void (*smooth_alone)(uint8_t *carry, const rcm_smoothing *from, int count);
     /* `differ` and `blend`, on exactly `count` samples of the caller's history. */
     void (*differ_stored)(int16_t *out, const uint8_t *stored, const int16_t *now, int count);
     void (*blend_stored)(uint8_t *stored, const rcm_blending *at, int count);
@@ -151,6 +163,9 @@ void rcm_plain_temporal_kernels(rcm_temporal_kernels *kernels);
 /* Vector kernels fall back on these, for a line's tail or an irregular lookup. */
 void rcm_split3(const uint8_t *line, uint8_t *a, uint8_t *b, uint8_t *c, int count);
 void rcm_merge3(uint8_t *line, const uint8_t *a, const uint8_t *b, const uint8_t *c, int count);
+void rcm_split565(const uint8_t *line, uint8_t *const rgb[3], int count, int high);
+void rcm_merge565(uint8_t *line, uint8_t *const rgb[3], int count, int high);
+void rcm_halve(uint8_t *out, const uint8_t *line, int count);
 void rcm_split2(const uint8_t *line, uint8_t *a, uint8_t *b, int count);
 void rcm_merge2(uint8_t *line, const uint8_t *a, const uint8_t *b, int count);
 void rcm_widen(int16_t *row, const uint8_t *line, int count);

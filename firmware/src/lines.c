@@ -106,28 +106,18 @@ static void unpack_rgb(const rcm_context *context, const uint8_t *line, int y) {
         return;
     }
 #endif
-    uint8_t *red = staged(pipe, 0, y), *green = staged(pipe, 1, y), *blue = staged(pipe, 2, y);
-    const int width = pipe->width, high = context->format == RCM_RGB565;
-    if (context->format <= RCM_BGR) {
-        const bool swap = context->format == RCM_BGR;
-        context->kernels.split3(line, swap ? blue : red, green, swap ? red : blue, width);
-    } else if (rcm_is_rgb32(context->format)) {
+    uint8_t *const rgb[3] = {staged(pipe, 0, y), staged(pipe, 1, y), staged(pipe, 2, y)};
+    const int format = context->format, first = format == RCM_BGR ? 2 : 0;
+    if (format <= RCM_BGR) {
+        context->kernels.split3(line, rgb[first], rgb[1], rgb[2 - first], pipe->width);
+    } else if (rcm_is_rgb32(format)) {
         split4(context, line, y);
     } else {
-        for (int x = 0; x < width; x++, line += 2) {
-            const int word = line[high] << 8 | line[1 - high];
-            red[x] = (uint8_t)((word >> 11) * 33 >> 2);
-            green[x] = (uint8_t)((word >> 5 & 63) * 65 >> 4);
-            blue[x] = (uint8_t)((word & 31) * 33 >> 2);
-        }
+        context->kernels.split565(line, rgb, pipe->width, format == RCM_RGB565);
     }
     for (int plane = 0; plane < RCM_COLOUR_PLANES; plane++) {
-        load_bytes(pipe, plane, y, staged(pipe, plane, y));
+        load_bytes(pipe, plane, y, rgb[plane]);
     }
-}
-
-static int to_field(int byte, int largest) {
-    return (byte * largest + 128) * 257 >> 16;
 }
 
 static void pack_rgb(const rcm_context *context, uint8_t *line, int y) {
@@ -139,24 +129,17 @@ static void pack_rgb(const rcm_context *context, uint8_t *line, int y) {
         return;
     }
 #endif
-    const uint8_t *red = store_bytes(pipe, 0, y, staged(pipe, 0, y));
-    const uint8_t *green = store_bytes(pipe, 1, y, staged(pipe, 1, y));
-    const uint8_t *blue = store_bytes(pipe, 2, y, staged(pipe, 2, y));
-    const int width = pipe->width, high = context->format == RCM_RGB565;
-    if (context->format <= RCM_BGR) {
-        const bool swap = context->format == RCM_BGR;
-        context->kernels.merge3(line, swap ? blue : red, green, swap ? red : blue, width);
-        return;
+    uint8_t *rgb[3];
+    for (int plane = 0; plane < RCM_COLOUR_PLANES; plane++) {
+        rgb[plane] = store_bytes(pipe, plane, y, staged(pipe, plane, y));
     }
-    if (rcm_is_rgb32(context->format)) {
+    const int format = context->format, first = format == RCM_BGR ? 2 : 0;
+    if (format <= RCM_BGR) {
+        context->kernels.merge3(line, rgb[first], rgb[1], rgb[2 - first], pipe->width);
+    } else if (rcm_is_rgb32(format)) {
         merge4(context, line, y);
-        return;
-    }
-    for (int x = 0; x < width; x++, line += 2) {
-        const int word =
-            to_field(red[x], 31) << 11 | to_field(green[x], 63) << 5 | to_field(blue[x], 31);
-        line[high] = (uint8_t)(word >> 8);
-        line[1 - high] = (uint8_t)word;
+    } else {
+        context->kernels.merge565(line, rgb, pipe->width, format == RCM_RGB565);
     }
 }
 #endif
@@ -167,16 +150,19 @@ static uint8_t *staged_pairs(const rcm_pipe *luma) {
     return luma->scratch + (luma->wide ? luma->stride : 0);
 }
 
-static void halve(uint8_t *RCM_RESTRICT guide, const uint8_t *RCM_RESTRICT luma, int width) {
-    for (ptrdiff_t x = 0; x < width / 2; x++) {
-        guide[x] = (uint8_t)((luma[2 * x] + luma[2 * x + 1] + 1) >> 1);
+static void load_guide(const rcm_context *context, int row, const uint8_t *luma) {
+    const rcm_pipe *chroma = &context->pipes[1];
+    if (context->format != RCM_I444) {
+        uint8_t *guide = staged(chroma, 0, row);
+        guide[chroma->width - 1] = luma[context->width - 1]; /* stays if the width is odd */
+        context->kernels.halve(guide, luma, context->width >> 1);
+        luma = guide;
     }
-    if (width % 2) {
-        guide[width / 2] = luma[width - 1];
-    }
+    load_bytes(chroma, 0, row, luma);
 }
 
-static void unpack_yuv(const rcm_context *context, const uint8_t *const line[3], int y) {
+static void unpack_yuv(const rcm_context *context, const uint8_t *const line[3], int y,
+                       bool passes) {
     const rcm_pipe *full = &context->pipes[0], *chroma = &context->pipes[1];
     const int format = context->format, shift = rcm_row_shift(format, 1), row = y >> shift;
     const uint8_t *luma = line[0], *pairs = line[1];
@@ -191,18 +177,15 @@ static void unpack_yuv(const rcm_context *context, const uint8_t *const line[3],
     if (y & shift) {
         return;
     }
-    uint8_t *guide = staged(chroma, 0, row), *cb = staged(chroma, 1, row),
-            *cr = staged(chroma, 2, row);
-    if (format != RCM_I444) {
-        halve(guide, luma, full->width);
-        luma = guide;
+    if (chroma->guided || !passes) {
+        load_guide(context, row, luma);
     }
+    uint8_t *cb = staged(chroma, 1, row), *cr = staged(chroma, 2, row);
     const bool apart = rcm_planes_due(format, 0) == 3;
     if (!apart) {
         context->kernels.split2(pairs, format == RCM_NV21 ? cr : cb, format == RCM_NV21 ? cb : cr,
                                 chroma->width);
     }
-    load_bytes(chroma, 0, row, luma);
     load_bytes(chroma, 1, row, apart ? line[1] : cb);
     load_bytes(chroma, 2, row, apart ? line[2] : cr);
 }
@@ -246,7 +229,7 @@ void rcm_unpack_line(const rcm_context *context, const uint8_t *const line[3], i
 #endif
 #if RCM_WITH_YUV
     if (rcm_is_yuv(context->format)) {
-        unpack_yuv(context, line, y);
+        unpack_yuv(context, line, y, passes);
         return;
     }
 #endif

@@ -35,6 +35,9 @@ typedef struct {
     bool chroma;     /* the planes are a luma guide, Cb and Cr */
     bool fits_bytes; /* unfiltered samples have 8 bits, in a wide pipe too */
     bool bypass;     /* for this frame */
+#if RCM_WITH_YUV
+    bool guided; /* in this frame, a stage uses the guide */
+#endif
 #if RCM_FUSED
     bool fused_in, fused_out; /* in this frame, read_rgb and write_rgb convert the colours */
     rcm_finish finish;

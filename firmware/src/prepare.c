@@ -3,6 +3,7 @@
 
 #include "kinds.h"
 #include "network.h"
+#include "stages/gain.h"
 
 #if RCM_WITH_GAIN
 /* Yields the program's scales in turn. */
@@ -74,8 +75,20 @@ static void split_tick(rcm_pipe *pipe) {
 }
 #endif
 
+#if RCM_WITH_YUV
+static bool uses_guide(const rcm_step *step, const rcm_traits *traits) {
+    if (RCM_WITH_GAIN && step->record[0] == RCM_STAGE_GAIN) {
+        return rcm_gain_uses_luma(step->state);
+    }
+    return traits->planes & 1;
+}
+#endif
+
 void rcm_prepare_pipe(rcm_pipe *pipe, const rcm_steering *steering) {
     pipe->rows = pipe->ticks = 0;
+#if RCM_WITH_YUV
+    pipe->guided = false;
+#endif
 #if RCM_BATCHES
     pipe->wanted = 0;
 #endif
@@ -108,6 +121,9 @@ void rcm_prepare_pipe(rcm_pipe *pipe, const rcm_steering *steering) {
         useless |= RCM_WITH_TEMPORAL && traits.final && pipe->flags & RCM_FROM_OUTPUT;
         step->active =
             !pipe->bypass && !useless && (!kind->prepare || kind->prepare(pipe, step, &setup));
+#if RCM_WITH_YUV
+        pipe->guided |= step->active && uses_guide(step, &traits);
+#endif
     }
 #if RCM_HALVES
     split_tick(pipe);

@@ -48,8 +48,17 @@
 /* The table has room for fused kernels, and each is used if init.c sets it. */
 #define RCM_FUSED (RCM_AVX2 || RCM_NEON || RCM_HELIUM)
 
+/* gain_row masks columns, and so can find the bins of stages on a slant or on several planes. */
+#define RCM_MASKS RCM_AVX2
+
+/* Gain kernels read the temporal stage's calm as bytes, so that it need not be widened. */
+#define RCM_BYTE_CALM ((RCM_NEON || RCM_HELIUM) && RCM_WITH_TEMPORAL)
+
 /* Kernels read small tables from rcm_lookup.folded. */
 #define RCM_FOLDED RCM_AVX2
+
+/* Kernels read small tables from rcm_lookup.halved. */
+#define RCM_HALVED RCM_NEON
 
 /* There is memory to spare, and a cache that gains if a stage takes several rows at a time. */
 #define RCM_CACHED RCM_AVX2
@@ -62,7 +71,7 @@
 #endif
 
 /* Rows are aligned and padded to this many bytes, so that stage kernels need no tail loops. */
-#if RCM_AVX2
+#if RCM_AVX2 || (RCM_NEON && defined(__aarch64__))
 #define RCM_VECTOR 32u
 #elif RCM_NEON || RCM_HELIUM
 #define RCM_VECTOR 16u

@@ -37,6 +37,8 @@ ROUTES = {
     "x86/": ["host"],
     "arm/gain_dsp": ["dsp"],
     "arm/helium": ["helium"],
+    "arm/spans_helium": ["helium"],
+    "arm/spans_neon": ["neon"],
     "arm/neon": ["neon"],
     "arm/small_neon": ["neon"],
     "arm/": ["neon", "helium"],

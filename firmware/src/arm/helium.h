@@ -12,6 +12,10 @@ RCM_INLINE void store_low_bytes(uint8_t *to, int16x8_t words) {
     vstrbq_u16(to, vreinterpretq_u16_s16(words));
 }
 
+RCM_INLINE void store_high_bytes(uint8_t *to, uint16x8_t words) {
+    vstrbq_u16(to, vshrq_n_u16(words, 8));
+}
+
 RCM_INLINE void store_saturated(uint8_t *to, int16x8_t words) {
     vstrbq_u16(to, vreinterpretq_u16_u8(vqmovunbq_s16(vreinterpretq_u8_s16(words), words)));
 }
@@ -60,12 +64,26 @@ RCM_INLINE void merge_pairs(uint8_t *line, const uint8_t *a, const uint8_t *b) {
     }
 }
 
+/* The means of 16 pairs. */
+RCM_INLINE void halve_pairs(uint8_t *out, const uint8_t *line) {
+    for (int x = 0; x < 16; x += 8) {
+        const uint8x16_t pairs = vld1q_u8(line + 2 * x);
+        vstrbq_u16(out + x, vreinterpretq_u16_u8(vrhaddq_u8(pairs, vrev16q_u8(pairs))));
+    }
+}
+
 RCM_INLINE int16x8_t gather_bytes(const uint8_t *table, int16x8_t index) {
     return vreinterpretq_s16_u16(vldrbq_gather_offset_u16(table, vreinterpretq_u16_s16(index)));
 }
 
-RCM_INLINE uint8x16_t look_up256(const uint8_t *table, uint8x16_t index) {
-    return vldrbq_gather_offset_u8(table, index);
+typedef const uint8_t *table256;
+
+RCM_INLINE table256 load_table256(const uint8_t *from) {
+    return from;
+}
+
+RCM_INLINE uint8x16_t look_up256(const table256 *table, uint8x16_t index) {
+    return vldrbq_gather_offset_u8(*table, index);
 }
 
 /* Adds how far each of eight bytes lies from one. */
@@ -96,16 +114,6 @@ RCM_INLINE factor_table load_factors(const uint8_t *factors) {
 
 RCM_INLINE int16x8_t look_up_factors(factor_table factors, int16x8_t bins) {
     return gather_bytes(factors, bins);
-}
-
-typedef const int16_t *gain_table;
-
-RCM_INLINE gain_table load_gains(const int16_t *gains) {
-    return gains;
-}
-
-RCM_INLINE int16x8_t look_up_gains(gain_table gains, const uint8_t *bins) {
-    return vldrhq_gather_shifted_offset_s16(gains, vldrbq_u16(bins));
 }
 
 typedef const uint8_t *compander_table;

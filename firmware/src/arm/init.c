@@ -7,10 +7,15 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
     rcm_vector_pixel_kernels(kernels);
     rcm_vector_means_kernels(kernels);
 #if RCM_WITH_GAIN
-    rcm_vector_gain_kernels(kernels);
+    rcm_vector_activity_kernels(kernels);
+    rcm_vector_exchange_kernels(kernels);
+    rcm_vector_finish_kernels(kernels);
 #endif
 #if RCM_WITH_TEMPORAL
-    rcm_vector_temporal_kernels(&kernels->temporal);
+    rcm_vector_temporal_kernels(kernels);
+#endif
+#if RCM_WITH_MOTION
+    rcm_vector_motion_kernels(kernels);
 #endif
 #if RCM_GROUPED_DSP
     rcm_dsp_grouped_kernels(&kernels->grouped);

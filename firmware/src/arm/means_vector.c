@@ -1,5 +1,5 @@
 /* NEON and Helium: conditional-means lookups, as gathers with 16-bit indices. */
-#include "vector.h"
+#include "spans.h"
 
 #if RCM_NEON || RCM_HELIUM
 

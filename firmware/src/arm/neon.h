@@ -20,6 +20,10 @@ RCM_INLINE void store_low_bytes(uint8_t *to, int16x8_t words) {
     vst1_u8(to, low_bytes_of(words));
 }
 
+RCM_INLINE void store_high_bytes(uint8_t *to, uint16x8_t words) {
+    vst1_u8(to, vshrn_n_u16(words, 8));
+}
+
 RCM_INLINE void store_saturated(uint8_t *to, int16x8_t words) {
     vst1_u8(to, vqmovun_s16(words));
 }
@@ -56,14 +60,22 @@ RCM_INLINE void merge_pairs(uint8_t *line, const uint8_t *a, const uint8_t *b) {
     vst2q_u8(line, parts);
 }
 
-/* Lookups in tables of 16 and 32 bytes. An index past the end gives 0. */
-#ifdef __aarch64__
+/* The means of 16 pairs. */
+RCM_INLINE void halve_pairs(uint8_t *out, const uint8_t *line) {
+    const uint8x16x2_t parts = vld2q_u8(line);
+    vst1q_u8(out, vrhaddq_u8(parts.val[0], parts.val[1]));
+}
+
+/* Lookups in tables of 16, 32 and 64 bytes. An index past the end gives 0, or keeps `found`. */
 typedef uint8x16_t table16;
-typedef uint8x16x2_t table32;
 
 RCM_INLINE table16 load_table16(const uint8_t *from) {
     return vld1q_u8(from);
 }
+
+#ifdef __aarch64__
+typedef uint8x16x2_t table32;
+typedef uint8x16x4_t table64;
 
 RCM_INLINE table32 load_table32(const uint8_t *from) {
     return (table32){{vld1q_u8(from), vld1q_u8(from + 16)}};
@@ -80,28 +92,84 @@ RCM_INLINE uint8x16_t look_up16(table16 table, uint8x16_t index) {
 RCM_INLINE uint8x16_t look_up32(table32 table, uint8x16_t index) {
     return vqtbl2q_u8(table, index);
 }
-#else
-typedef uint8x8x2_t table16;
-typedef uint8x8x4_t table32;
 
-RCM_INLINE table16 load_table16(const uint8_t *from) {
-    return (table16){{vld1_u8(from), vld1_u8(from + 8)}};
+RCM_INLINE table32 table32_of(uint8x16_t first, uint8x16_t second) {
+    return (table32){{first, second}};
 }
+
+RCM_INLINE table64 load_table64(const uint8_t *from) {
+    return (table64){
+        {vld1q_u8(from), vld1q_u8(from + 16), vld1q_u8(from + 32), vld1q_u8(from + 48)}};
+}
+
+RCM_INLINE uint8x16_t look_up64(table64 table, uint8x16_t index) {
+    return vqtbl4q_u8(table, index);
+}
+
+RCM_INLINE uint8x16_t look_further64(uint8x16_t found, table64 table, uint8x16_t index) {
+    return vqtbx4q_u8(found, table, index);
+}
+
+/* Saturates. */
+RCM_INLINE uint8x16_t plus_signed(uint8x16_t bytes, int8x16_t change) {
+    return vsqaddq_u8(bytes, change);
+}
+#else
+typedef uint8x8x4_t table32;
+typedef struct {
+    table32 halves[2];
+} table64;
 
 RCM_INLINE table32 load_table32(const uint8_t *from) {
     return (table32){{vld1_u8(from), vld1_u8(from + 8), vld1_u8(from + 16), vld1_u8(from + 24)}};
 }
 
 RCM_INLINE uint8x8_t look_up16_half(table16 table, uint8x8_t index) {
-    return vtbl2_u8(table, index);
+    return vtbl2_u8((uint8x8x2_t){{vget_low_u8(table), vget_high_u8(table)}}, index);
 }
 
+/* With the intrinsics, gcc would pass the table through the stack in every turn. */
 RCM_INLINE uint8x16_t look_up16(table16 table, uint8x16_t index) {
-    return vcombine_u8(vtbl2_u8(table, vget_low_u8(index)), vtbl2_u8(table, vget_high_u8(index)));
+    uint8x16_t found;
+    __asm__("vtbl.8 %e0, {%e1, %f1}, %e2\n\tvtbl.8 %f0, {%e1, %f1}, %f2"
+            : "=&w"(found)
+            : "w"(table), "w"(index));
+    return found;
 }
 
 RCM_INLINE uint8x16_t look_up32(table32 table, uint8x16_t index) {
     return vcombine_u8(vtbl4_u8(table, vget_low_u8(index)), vtbl4_u8(table, vget_high_u8(index)));
+}
+
+RCM_INLINE table32 table32_of(uint8x16_t first, uint8x16_t second) {
+    return (table32){
+        {vget_low_u8(first), vget_high_u8(first), vget_low_u8(second), vget_high_u8(second)}};
+}
+
+RCM_INLINE table64 load_table64(const uint8_t *from) {
+    return (table64){{load_table32(from), load_table32(from + 32)}};
+}
+
+RCM_INLINE uint8x16_t look_further32(uint8x16_t found, table32 table, uint8x16_t index) {
+    return vcombine_u8(vtbx4_u8(vget_low_u8(found), table, vget_low_u8(index)),
+                       vtbx4_u8(vget_high_u8(found), table, vget_high_u8(index)));
+}
+
+RCM_INLINE uint8x16_t look_up64(table64 table, uint8x16_t index) {
+    return look_further32(look_up32(table.halves[0], index), table.halves[1],
+                          vsubq_u8(index, vdupq_n_u8(32)));
+}
+
+RCM_INLINE uint8x16_t look_further64(uint8x16_t found, table64 table, uint8x16_t index) {
+    return look_further32(look_further32(found, table.halves[0], index), table.halves[1],
+                          vsubq_u8(index, vdupq_n_u8(32)));
+}
+
+/* Saturates. */
+RCM_INLINE uint8x16_t plus_signed(uint8x16_t bytes, int8x16_t change) {
+    const uint8x16_t half = vdupq_n_u8(128);
+    return veorq_u8(
+        vreinterpretq_u8_s8(vqaddq_s8(vreinterpretq_s8_u8(veorq_u8(bytes, half)), change)), half);
 }
 #endif
 
@@ -117,11 +185,20 @@ RCM_INLINE int16x8_t gather_bytes(const uint8_t *table, int16x8_t index) {
     return widen_bytes(vld1_lane_u8(table + vgetq_lane_u16(at, 7), bytes, 7));
 }
 
-RCM_INLINE uint8x16_t look_up256(const uint8_t *table, uint8x16_t index) {
-    uint8x16_t found = vdupq_n_u8(0);
-    RCM_UNROLL for (int start = 0; start < 256; start += 32) {
-        found = vorrq_u8(found, look_up32(load_table32(table + start), index));
-        index = vsubq_u8(index, vdupq_n_u8(32));
+typedef struct {
+    table64 quarters[4];
+} table256;
+
+RCM_INLINE table256 load_table256(const uint8_t *from) {
+    return (table256){{load_table64(from), load_table64(from + 64), load_table64(from + 128),
+                       load_table64(from + 192)}};
+}
+
+RCM_INLINE uint8x16_t look_up256(const table256 *table, uint8x16_t index) {
+    uint8x16_t found = look_up64(table->quarters[0], index);
+    RCM_UNROLL for (int n = 1; n < 4; n++) {
+        found = look_further64(found, table->quarters[n],
+                               vsubq_u8(index, vdupq_n_u8((uint8_t)(64 * n))));
     }
     return found;
 }
@@ -156,18 +233,6 @@ RCM_INLINE factor_table load_factors(const uint8_t *factors) {
 
 RCM_INLINE int16x8_t look_up_factors(factor_table factors, int16x8_t bins) {
     return widen_bytes(look_up16_half(factors, low_bytes_of(bins)));
-}
-
-typedef table32 gain_table;
-
-RCM_INLINE gain_table load_gains(const int16_t *gains) {
-    return load_table32((const uint8_t *)gains);
-}
-
-/* A bin becomes the places of its gain's two bytes; RCM_NO_BIN falls just past the table. */
-RCM_INLINE int16x8_t look_up_gains(gain_table gains, const uint8_t *bins) {
-    const int16x8_t places = vmlaq_n_s16(vdupq_n_s16(0x0100), load_widened(bins), 0x0202);
-    return vreinterpretq_s16_u8(look_up32(gains, vreinterpretq_u8_s16(places)));
 }
 
 /* The value, with the sign of `sign` turned onto it. */

@@ -16,10 +16,9 @@ RCM_INLINE int16x8_t clamp_words(int16x8_t value, int16x8_t low, int16x8_t high)
     return vminq_s16(vmaxq_s16(value, low), high);
 }
 
-/* min(a * b >> 5, 255), for bytes in words. */
-RCM_INLINE int16x8_t scale_words(int16x8_t a, int16x8_t b) {
-    const uint16x8_t product = vshrq_n_u16(vreinterpretq_u16_s16(vmulq_s16(a, b)), 5);
-    return vminq_s16(vreinterpretq_s16_u16(product), vdupq_n_s16(255));
+RCM_INLINE int16x8_t differed_words(int16x8_t old, int16x8_t now) {
+    return clamp_words(vqsubq_s16(old, now), vdupq_n_s16(-RCM_MOST_DIFFERENCE),
+                       vdupq_n_s16(RCM_MOST_DIFFERENCE));
 }
 
 RCM_INLINE uint8x16_t smooth_vectors(uint8x16_t before, uint8x16_t centre, uint8x16_t after) {

@@ -31,6 +31,9 @@ RCM_INLINE void scale_activity(uint8_t *activity, const rcm_activity *from, int 
     const int16_t *luma = from->luma;
     for (int x = 0; x < count; x++) {
         int32_t factor = by_luma ? brightness[rcm_clamp(luma[x] >> 10, 0, RCM_GAIN_BINS - 1)] : 0;
+#if RCM_BYTE_CALM
+        factor = by_luma && from->calm ? brightness[from->calm[x] >> 4] : factor;
+#endif
         if (by_carry) {
             const int32_t earlier = factors[activity_bin(carry[x])];
             factor = by_luma ? rcm_min(factor * earlier >> 5, 255) : earlier;

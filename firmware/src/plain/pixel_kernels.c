@@ -18,9 +18,39 @@ void rcm_merge3(uint8_t *line, const uint8_t *a, const uint8_t *b, const uint8_t
         line[2] = c[x];
     }
 }
+
+void rcm_split565(const uint8_t *line, uint8_t *const rgb[3], int count, int high) {
+    uint8_t *red = rgb[0], *green = rgb[1], *blue = rgb[2];
+    for (int x = 0; x < count; x++, line += 2) {
+        const int word = line[high] << 8 | line[1 - high];
+        red[x] = (uint8_t)((word >> 11) * 33 >> 2);
+        green[x] = (uint8_t)((word >> 5 & 63) * 65 >> 4);
+        blue[x] = (uint8_t)((word & 31) * 33 >> 2);
+    }
+}
+
+static int to_field(int byte, int largest) {
+    return (byte * largest + 128) * 257 >> 16;
+}
+
+void rcm_merge565(uint8_t *line, uint8_t *const rgb[3], int count, int high) {
+    const uint8_t *red = rgb[0], *green = rgb[1], *blue = rgb[2];
+    for (int x = 0; x < count; x++, line += 2) {
+        const int word =
+            to_field(red[x], 31) << 11 | to_field(green[x], 63) << 5 | to_field(blue[x], 31);
+        line[high] = (uint8_t)(word >> 8);
+        line[1 - high] = (uint8_t)word;
+    }
+}
 #endif
 
 #if RCM_WITH_YUV
+void rcm_halve(uint8_t *out, const uint8_t *line, int count) {
+    for (int x = 0; x < count; x++, line += 2) {
+        out[x] = (uint8_t)((line[0] + line[1] + 1) >> 1);
+    }
+}
+
 void rcm_split2(const uint8_t *line, uint8_t *a, uint8_t *b, int count) {
     for (int x = 0; x < count; x++, line += 2) {
         a[x] = line[0];
@@ -97,8 +127,11 @@ void rcm_pixel_kernels(rcm_kernels *kernels) {
 #if RCM_WITH_RGB
     kernels->split3 = rcm_split3;
     kernels->merge3 = rcm_merge3;
+    kernels->split565 = rcm_split565;
+    kernels->merge565 = rcm_merge565;
 #endif
 #if RCM_WITH_YUV
+    kernels->halve = rcm_halve;
     kernels->split2 = rcm_split2;
     kernels->merge2 = rcm_merge2;
 #endif

@@ -35,7 +35,7 @@ static bool describe_gain(const uint8_t *record, int planes, rcm_traits *traits)
     traits->planes = (uint8_t)(reads | filters | 1); /* luma gives the brightness */
     traits->reach = (uint8_t)(order * dy + spread);
     traits->margin = (uint8_t)(order * rcm_abs(dx) + spread);
-    traits->scratch = 2;
+    traits->scratch = 2 + (RCM_FUSED && filters > 1);
     traits->wide = true;
     traits->carry = carry;
     return rcm_valid_offset(dy, dx) && (order == 1 || order == 2) && spread <= RCM_MAX_SPREAD &&
@@ -44,19 +44,20 @@ static bool describe_gain(const uint8_t *record, int planes, rcm_traits *traits)
 
 #if RCM_FUSED
 /* Leaves `planes` 0 if the stage is of a shape that the kernel for whole rows does not take. */
-RCM_OUT_OF_LINE void plan_whole_rows(const rcm_pipe *pipe, rcm_gain_state *state) {
-    const int filters = state->filters, words = pipe->stride >> 1;
-    const bool takes = pipe->kernels->gain_row && (filters == 1 || filters == 7) &&
-                       (state->dy || state->activity.order * state->dx <= RCM_WHOLE_ROW_REACH);
+RCM_OUT_OF_LINE void plan_whole_rows(const rcm_pipe *pipe, rcm_gain_state *state, bool carry) {
+    const int filters = state->filters, words = pipe->stride >> 1, order = state->activity.order;
+    const bool takes = pipe->kernels->gain_row && (filters == 1 || filters == 6 || filters == 7) &&
+                       (state->dy || order * state->dx <= RCM_WHOLE_ROW_REACH);
     state->whole = (rcm_gain_row){&state->exchange,
                                   NULL,
                                   (ptrdiff_t)pipe->depth * words,
-                                  (ptrdiff_t)state->flux_depth * words,
+                                  (ptrdiff_t)rcm_max(state->flux_depth, 1) * words,
                                   takes ? rcm_count_planes(filters) : 0,
                                   state->left,
                                   state->width};
     state->skips_bins =
-        takes && !state->smoothing.spread && (state->reads == 1 || state->reads == filters);
+        takes && !state->smoothing.spread &&
+        rcm_row_finds_bins(state->reads, filters, order, state->dy && state->dx, carry);
 }
 #endif
 
@@ -68,6 +69,7 @@ static bool prepare_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_s
     state->dx = (int8_t)record[RCM_GAIN_DX];
     state->flux_depth = flux_depth(state->dy, state->dx, order);
     state->left = rcm_max(-order * state->dx, 0);
+    state->middle = state->left + order * state->dx / 2;
     state->width = pipe->width - order * rcm_abs(state->dx);
     state->below = order * state->dy;
     state->reads = record[RCM_GAIN_READS];
@@ -82,9 +84,20 @@ static bool prepare_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_s
     }
     state->exchange.bins = bins_of(pipe);
     state->exchange.across = !state->dy;
+    state->exchange.gains = state->filtered;
+    /* Along a row, the flux stays in the second scratch row. */
+    int16_t *flux = state->exchange.flux = rcm_nth_row(pipe, pipe->scratch, 1);
+    state->exchange.older[0] = flux - state->dx,
+    state->exchange.older[1] = flux - order * state->dx;
+    state->flux_ring = state->dy ? rcm_nth_row(pipe, step->rows, state->smoothing.spread) : NULL;
+    state->first_plane = 0;
+    while (!(state->filters >> state->first_plane & 1)) {
+        state->first_plane++;
+    }
+    state->first_ring = rcm_nth_row(pipe, pipe->rings, state->first_plane * pipe->depth);
     state->updates_carry = record[RCM_GAIN_CARRY] && record[RCM_GAIN_SPREAD];
 #if RCM_FUSED
-    plan_whole_rows(pipe, state);
+    plan_whole_rows(pipe, state, record[RCM_GAIN_CARRY]);
 #endif
     rcm_settle_gain(pipe, step, setup);
     return state->width > 0;
@@ -118,13 +131,23 @@ RCM_INLINE ptrdiff_t plane_samples(const rcm_pipe *pipe) {
     return (ptrdiff_t)pipe->depth * (pipe->stride >> 1);
 }
 
-/* The column in the middle of a row's leftmost difference. */
-static int middle_column(const rcm_gain_state *state) {
-    return state->left + state->activity.order * state->dx / 2;
+static uint8_t *carry_at(const rcm_pipe *pipe, const rcm_gain_state *state, int y) {
+    return rcm_carry_row(pipe, y + (state->below >> 1)) + state->middle;
 }
 
-static uint8_t *carry_at(const rcm_pipe *pipe, const rcm_gain_state *state, int y) {
-    return rcm_carry_row(pipe, y + (state->below >> 1)) + middle_column(state);
+RCM_INLINE void aim_factors(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
+    rcm_activity *from = &state->activity;
+    if (from->brightness) {
+        const int16_t *shades =
+            samples_at(pipe, shades_of_pipe(pipe), pipe->depth, y + (state->below >> 1));
+        from->luma = shades + state->middle;
+#if RCM_BYTE_CALM
+        from->calm = pipe->calm ? (const uint8_t *)shades + state->middle : NULL;
+#endif
+    }
+    if (from->carry_factors) {
+        from->carry = carry_at(pipe, state, y);
+    }
 }
 
 static void aim_activity(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
@@ -143,13 +166,7 @@ static void aim_activity(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
             break;
         }
     }
-    if (from->brightness) {
-        from->luma = samples_at(pipe, shades_of_pipe(pipe), pipe->depth, y + (state->below >> 1)) +
-                     middle_column(state);
-    }
-    if (from->carry_factors) {
-        from->carry = carry_at(pipe, state, y);
-    }
+    aim_factors(pipe, state, y);
 }
 
 /* A vector kernel runs on over the carry that this stage has no difference for. */
@@ -186,44 +203,38 @@ static void find_bins(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
     rcm_rotate_rows(from);
 }
 
-static void aim_exchange(const rcm_pipe *pipe, const rcm_step *step, int y) {
-    rcm_gain_state *state = step->state;
+/* At the first plane that is filtered. */
+RCM_INLINE void aim_exchange(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
     rcm_exchange *at = &state->exchange;
     const int depth = state->flux_depth, dx = state->dx;
-    at->row = luma_at(pipe, y);
-    at->gains = state->filtered;
+    at->row = samples_at(pipe, state->first_ring, pipe->depth, y);
     if (!depth) {
-        int16_t *flux = at->flux = rcm_nth_row(pipe, pipe->scratch, 1);
         at->taps[0] = at->row + dx, at->taps[1] = at->row + at->order * dx;
-        at->older[0] = flux - dx, at->older[1] = flux - at->order * dx;
-        for (int x = 1; x <= at->order * dx; x += 2) { /* margins hold an even number */
-            memset(flux - x - 1, 0, 2 * sizeof *flux);
-        }
         return;
     }
-    uint8_t *ring = rcm_nth_row(pipe, step->rows, state->smoothing.spread);
+    uint8_t *ring = state->flux_ring;
     at->flux = samples_at(pipe, ring, depth, y);
-    at->taps[0] = at->taps[1] = luma_at(pipe, y + state->dy) + dx;
+    at->taps[0] = at->taps[1] =
+        samples_at(pipe, state->first_ring, pipe->depth, y + state->dy) + dx;
     at->older[0] = at->older[1] = samples_at(pipe, ring, depth, y + depth - state->dy) - dx;
     if (at->order == 2) {
-        at->taps[1] = luma_at(pipe, y + state->below) + 2 * dx;
+        at->taps[1] = samples_at(pipe, state->first_ring, pipe->depth, y + state->below) + 2 * dx;
         at->older[1] = samples_at(pipe, ring, depth, y + depth - state->below) - 2 * dx;
     }
 }
 
 static void exchange_planes(const rcm_pipe *pipe, rcm_gain_state *state) {
     rcm_exchange *at = &state->exchange;
-#if RCM_FUSED
-    if (state->whole.planes) {
-        pipe->kernels->gain_row(&state->whole, pipe->width);
-        return;
+    for (int x = 1; at->across && x <= at->order * state->dx; x += 2) {
+        memset(at->flux - x - 1, 0, 2 * sizeof *at->flux); /* margins hold an even number */
     }
-#endif
-    for (int filters = state->filters, next = 1;; next++) {
+    for (int filters = state->filters >> state->first_plane, next = state->first_plane + 1;;
+         next++) {
         if (filters & 1) {
             pipe->kernels->gain_exchange(at, pipe->width);
         }
         if (filters == 1) {
+            at->gains = state->filtered;
             return;
         }
         if (filters & 1) {
@@ -252,7 +263,20 @@ RCM_INLINE void mark_no_bins(volatile uint8_t *bins, int start, int end) {
     }
 }
 
-static void run_gain(const rcm_pipe *pipe, const rcm_step *step, int y) {
+RCM_INLINE void leave_bins(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
+    const int padded_width = (pipe->stride >> 1) - pipe->margin;
+    if (y + state->below >= pipe->rows) {
+        memset(bins_of(pipe), RCM_NO_BIN, (size_t)padded_width);
+        return;
+    }
+    for (int row = y ? y : -state->smoothing.spread; row <= y; row++) {
+        find_bins(pipe, state, row);
+    }
+    mark_no_bins(bins_of(pipe), 0, state->left);
+    mark_no_bins(bins_of(pipe), state->left + state->width, padded_width);
+}
+
+RCM_OUT_OF_LINE void run_any_row(const rcm_pipe *pipe, const rcm_step *step, int y) {
     rcm_gain_state *state = step->state;
     if (state->below >= pipe->rows) {
         return;
@@ -260,27 +284,37 @@ static void run_gain(const rcm_pipe *pipe, const rcm_step *step, int y) {
     if (y == 0) {
         clear_rows(pipe, step);
     }
-    const bool has_differences = y + state->below < pipe->rows;
-    aim_exchange(pipe, step, y);
+    leave_bins(pipe, state, y);
+    aim_exchange(pipe, state, y);
 #if RCM_FUSED
-    state->whole.activity = state->skips_bins && has_differences ? &state->activity : NULL;
-    if (state->whole.activity) {
-        aim_activity(pipe, state, y);
+    if (state->whole.planes) {
+        state->whole.activity = NULL;
         pipe->kernels->gain_row(&state->whole, pipe->width);
         return;
     }
 #endif
-    const int padded_width = (pipe->stride >> 1) - pipe->margin;
-    if (has_differences) {
-        for (int row = y ? y : -state->smoothing.spread; row <= y; row++) {
-            find_bins(pipe, state, row);
-        }
-        mark_no_bins(bins_of(pipe), 0, state->left);
-        mark_no_bins(bins_of(pipe), state->left + state->width, padded_width);
-    } else {
-        memset(bins_of(pipe), RCM_NO_BIN, (size_t)padded_width);
-    }
     exchange_planes(pipe, state);
+}
+
+#if RCM_FUSED
+RCM_OUT_OF_LINE void run_in_one_pass(const rcm_pipe *pipe, const rcm_step *step, int y) {
+    rcm_gain_state *state = step->state;
+    aim_exchange(pipe, state, y);
+    aim_factors(pipe, state, y);
+    state->whole.activity = &state->activity;
+    pipe->kernels->gain_row(&state->whole, pipe->width);
+}
+#endif
+
+static void run_gain(const rcm_pipe *pipe, const rcm_step *step, int y) {
+#if RCM_FUSED
+    const rcm_gain_state *state = step->state;
+    if (state->skips_bins && y && y + state->below < pipe->rows) {
+        run_in_one_pass(pipe, step, y);
+        return;
+    }
+#endif
+    run_any_row(pipe, step, y);
 }
 
 const rcm_stage_class rcm_gain_class = {

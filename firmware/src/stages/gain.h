@@ -25,7 +25,9 @@ typedef struct {
 #endif
     int dy, dx, flux_depth;
     int left, width, below; /* of the differences inside the frame, and the rows that they span */
-    int reads, filters;
+    int middle;             /* the column in the middle of the leftmost */
+    int reads, filters, first_plane; /* of those filtered */
+    uint8_t *first_ring, *flux_ring; /* that plane's */
     bool updates_carry;
     int16_t weights[RCM_MAX_PLANES]; /* of the planes read, in turn */
     uint8_t brightness[RCM_GAIN_BINS];
@@ -40,6 +42,11 @@ static inline int rcm_group_followers(int filters) {
 /* The planes that have a table of their own. */
 static inline int rcm_group_leaders(int filters) {
     return filters & ~rcm_group_followers(filters);
+}
+
+/* Once the stage is ready for a frame. */
+static inline bool rcm_gain_uses_luma(const rcm_gain_state *state) {
+    return (state->reads | state->filters) & 1 || state->activity.brightness;
 }
 
 /* After smoothing, the top row has become the bottom one. */

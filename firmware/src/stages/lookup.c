@@ -102,6 +102,11 @@ static bool folds(rcm_lookup *lookup) {
 #endif
         }
     }
+#if RCM_HALVED
+    for (int n = 0; n <= bins * bins / 2; n++) {
+        lookup->halved[n] = (int8_t)(middle[n] - 128);
+    }
+#endif
     return true;
 }
 

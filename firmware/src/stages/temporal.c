@@ -227,9 +227,17 @@ RCM_OUT_OF_LINE void take_excess(const rcm_pipe *pipe, const rcm_step *step, int
 /* Takes in row y. The frame's first and last rows go in again for those beyond them. */
 static void smooth_pass(const rcm_pipe *pipe, const rcm_step *step, int pass, int y) {
     temporal_state *state = step->state;
+    rcm_smoothing *from = &state->passes[pass];
+    void (*kernel)(uint8_t *, const rcm_smoothing *, int) = pipe->kernels->gain_smooth;
+    uint8_t *out = byte_row(pipe, step, BINS);
+#if RCM_FUSED
+    if (from->carry && pipe->kernels->smooth_alone) {
+        kernel = pipe->kernels->smooth_alone, out = from->carry;
+    }
+#endif
     for (int row = y ? rcm_max(y, 0) : -SPREAD; row <= y; row++) {
-        pipe->kernels->gain_smooth(byte_row(pipe, step, BINS), &state->passes[pass], pipe->width);
-        rcm_rotate_rows(&state->passes[pass]);
+        kernel(out, from, pipe->width);
+        rcm_rotate_rows(from);
     }
 }
 
@@ -263,6 +271,7 @@ static void find_mismatch(const rcm_pipe *pipe, const rcm_step *step, int y) {
 
 RCM_OUT_OF_LINE void age_row(const rcm_pipe *pipe, const rcm_step *step, int y) {
     const temporal_state *state = step->state;
+    const bool widens = pipe->wide && !RCM_BYTE_CALM; /* gain stages read it as they would luma */
     const rcm_ageing at = {
         .old = byte_row(pipe, step, OLD_AGES + y % DIFFERENCES),
         .bins = byte_row(pipe, step, BINS),
@@ -271,10 +280,10 @@ RCM_OUT_OF_LINE void age_row(const rcm_pipe *pipe, const rcm_step *step, int y) 
         .calms = state->by_age + CALMS * RCM_AGES,
         .calm_shifts = state->calm_shifts,
         .ages = byte_row(pipe, step, AGES),
-        .calm = pipe->wide ? byte_row(pipe, step, CALM) : rcm_calm_row(pipe, y),
+        .calm = widens ? byte_row(pipe, step, CALM) : rcm_calm_row(pipe, y),
     };
     pipe->kernels->temporal.advance_ages(&at, pipe->width);
-    if (pipe->wide) { /* gain stages read it as they would luma */
+    if (widens) {
         pipe->kernels->widen(rcm_calm_row(pipe, y), at.calm, pipe->width);
     }
     if (pipe->recall->known) {

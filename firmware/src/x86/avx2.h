@@ -15,6 +15,7 @@ void rcm_avx2_gain_kernels(rcm_kernels *kernels);
 void rcm_avx2_gain_row_kernel(rcm_kernels *kernels);
 void rcm_avx2_grouped_kernels(rcm_grouped_kernels *kernels);
 void rcm_avx2_rgb_kernels(rcm_kernels *kernels);
+void rcm_avx2_rgb565_kernels(rcm_kernels *kernels);
 void rcm_avx2_pixel_kernels(rcm_kernels *kernels);
 void rcm_avx2_means_kernels(rcm_kernels *kernels);
 

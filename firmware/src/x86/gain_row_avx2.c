@@ -67,7 +67,7 @@ AVX2_INLINE void begin_work(row_work *work, const rcm_gain_row *row, row_kind ki
     work->at = *at;
     work->plane_step = row->plane_step, work->flux_step = row->flux_step;
     work->tables[0] = load_gains(at->gains);
-    work->tables[1] = load_gains(at->gains + (kind.planes > 1));
+    work->tables[1] = load_gains(at->gains + (kind.planes > 2));
     work->factors = kind.read ? load_factors(row->activity, row->left) : (factor_source){0};
     const int dx = kind.across ? (int)(at->taps[0] - at->row) : 0;
     work->by[0] = shifter_for(dx), work->by[1] = shifter_for(2 * dx);
@@ -135,7 +135,7 @@ AVX2_INLINE void filter_columns(row_work *work, ptrdiff_t x, __m256i blank, row_
         const gain_table *table = &work->tables[plane > 0];
         const word_pair steps =
             plane < kind.read ? read[plane] : steps_at(work, x, plane, kind.order);
-        if (plane < 2) {
+        if (plane < kind.planes - 1 || !plane) {
             gains = look_up_gains(table, bins);
         }
         trade(work, x, plane, flux_of(table, steps.half[0], gains.half[0]), kind);
@@ -173,6 +173,8 @@ AVX2_KERNEL void gain_row_avx2(const rcm_gain_row *row, int count) {
     const int read = row->activity ? row->activity->planes : 0;
     if (row->planes == 1) {
         read ? choose_order(row, count, 1, 1) : choose_order(row, count, 0, 1);
+    } else if (row->planes == 2) {
+        read ? choose_order(row, count, 2, 2) : choose_order(row, count, 0, 2);
     } else if (read == 3) {
         choose_order(row, count, 3, 3);
     } else {

@@ -22,6 +22,9 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
     }
     kernels->isa = "avx2";
     rcm_avx2_pixel_kernels(kernels);
+#if RCM_WITH_RGB
+    rcm_avx2_rgb565_kernels(kernels);
+#endif
 #if RCM_WITH_RGB && (RCM_WITH_TRIPLE || RCM_WITH_GAIN)
     rcm_avx2_rgb_kernels(kernels);
 #endif

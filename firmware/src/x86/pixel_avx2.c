@@ -4,6 +4,17 @@
 #if RCM_AVX2
 
 #if RCM_WITH_YUV
+AVX2_KERNEL void halve_avx2(uint8_t *out, const uint8_t *line, int count) {
+    int x = 0;
+    for (; x + 32 <= count; x += 32, line += 64) {
+        const __m256i p = load32(line), q = load32(line + 32), low = all_words(255);
+        const __m256i even = pack_in_order(_mm256_and_si256(p, low), _mm256_and_si256(q, low));
+        store32(out + x, _mm256_avg_epu8(even, pack_in_order(_mm256_srli_epi16(p, 8),
+                                                             _mm256_srli_epi16(q, 8))));
+    }
+    rcm_halve(out + x, line, count - x);
+}
+
 AVX2_KERNEL void split2_avx2(const uint8_t *line, uint8_t *a, uint8_t *b, int count) {
     int x = 0;
     for (; x + 32 <= count; x += 32, line += 64) {
@@ -45,6 +56,7 @@ AVX2_KERNEL void narrow_avx2(uint8_t *line, const int16_t *row, int count) {
 void rcm_avx2_pixel_kernels(rcm_kernels *kernels) {
     (void)kernels;
 #if RCM_WITH_YUV
+    kernels->halve = halve_avx2;
     kernels->split2 = split2_avx2;
     kernels->merge2 = merge2_avx2;
 #endif
