@@ -138,8 +138,8 @@ def _word_type(form: Format) -> str:
     return "<u2" if form.packing == Packing.RGB565 else ">u2"
 
 
-def _views(form: Format, frame: Sequence[Array]) -> list[Array]:
-    """Each component, as a view into the frame."""
+def component_views(form: Format, frame: Sequence[Array]) -> list[Array]:
+    """Each component, as a view into the frame. RGB565 has none."""
     first, *others = (plane.view(form.sample_type) for plane in frame)
     if form.is_rgb:
         order = form.packing.name
@@ -162,7 +162,9 @@ def unpack(form: Format, frame: Sequence[Array], width: int) -> list[Array]:
         fields = [(words >> shift & (1 << bits) - 1, bits) for shift, bits in _FIELDS_565]
         return [field << 8 - bits | field >> 2 * bits - 8 for field, bits in fields]
     white = (1 << form.bits) - 1
-    samples = (view[:, :width].astype(np.int32) >> form.low_bits for view in _views(form, frame))
+    samples = (
+        view[:, :width].astype(np.int32) >> form.low_bits for view in component_views(form, frame)
+    )
     return [np.minimum(each, white) for each in samples]
 
 
@@ -179,7 +181,7 @@ def pack(
         return frame
     if form.is_rgb32:
         frame[0][:] = 255 if source is None else source[0]
-    for view, component in zip(_views(form, frame), components, strict=True):
+    for view, component in zip(component_views(form, frame), components, strict=True):
         # An odd line of YUYV has room for one more luma sample, which repeats the last.
         padding = (0, 0), (0, view.shape[1] - component.shape[1])
         view[:] = np.pad(

@@ -2,7 +2,7 @@
 """The binding to the C library. It adds no arithmetic, and releases the GIL around every loop."""
 
 from libc.stddef cimport ptrdiff_t
-from libc.stdint cimport int16_t, uint8_t, uint16_t, uint32_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint16_t, uint32_t
 from libc.stdlib cimport free, malloc
 from libc.string cimport memset
 
@@ -59,6 +59,19 @@ cdef extern from "rcm.h" nogil:
     int rcm_measure_frame(rcm_context *, const rcm_frame *, rcm_noise *)
     int rcm_denoise_band(rcm_context *, const rcm_controls *, const rcm_frame *, const rcm_frame *,
                          uint32_t, uint32_t)
+
+
+cdef extern from "rcm_stripes.h" nogil:
+    ctypedef struct rcm_stripes:
+        uint32_t width, row, column
+        uint8_t bytes, step, low_bits, mosaic
+        uint16_t lowest, highest, gain
+        int32_t *scratch
+        int32_t *learned
+        const int16_t *columns
+
+    size_t RCM_STRIPES_SCRATCH(size_t)
+    int rcm_destripe(const rcm_stripes *, void *, uint32_t)
 
 
 class FirmwareError(RcmError):
@@ -268,3 +281,31 @@ cdef class Context:
         with nogil:
             status = rcm_denoise_band(self.context, &values, &source, &target, top, lines)
         checked(status)
+
+
+def destripe(samples, low_bits, controls, int32_t[:, ::1] learned):
+    """One component of a frame, in place: a view of uint8 or uint16. `learned` may be None."""
+    cdef uint8_t[:, :, :] view = samples[..., None].view(np.uint8)
+    cdef const int16_t[::1] columns = controls.columns
+    cdef int32_t[::1] scratch = np.empty(RCM_STRIPES_SCRATCH(view.shape[1]), np.int32)
+    cdef rcm_stripes stripes = rcm_stripes(
+        width=view.shape[1], bytes=view.shape[2], step=view.shape[2],
+        low_bits=low_bits, mosaic=controls.mosaic, lowest=controls.lowest, highest=controls.highest,
+        row=controls.row, column=controls.column, gain=controls.gain,
+        scratch=&scratch[0], learned=NULL, columns=NULL)
+    if stripes.width > 1:
+        stripes.step = samples.strides[1]
+    if learned is not None:
+        if (learned.shape[0], learned.shape[1]) != (2, stripes.width):
+            raise RcmError(f"what is learned must be 2 rows of {stripes.width}")
+        stripes.learned = &learned[0, 0]
+    if columns is not None:
+        if columns.shape[0] != stripes.width:
+            raise RcmError(f"there must be {stripes.width} columns' offsets")
+        stripes.columns = &columns[0]
+    cdef int status = 0
+    cdef Py_ssize_t y
+    with nogil:
+        for y in range(view.shape[0]):
+            status = status or rcm_destripe(&stripes, &view[y, 0, 0], y)
+    checked(status)

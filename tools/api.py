@@ -26,6 +26,7 @@ def denoise(
     iso: float | None = None,
     nearest_level: bool = False,
     method: str | None = None,
+    destripe: bool = False,
 ) -> Array:
     """Returns a denoised copy of an HxW or HxWxC picture, as an array. Alpha is kept.
 
@@ -41,6 +42,7 @@ def denoise(
     iso: takes the noise from the tables' ISO ladder, in place of a sigma.
     nearest_level: as the firmware's RCM_NEAREST_LEVEL.
     method: a host method such as "rf", in place of tables; it takes only sigma and strength.
+    destripe: first measures and removes row and column stripes, at any strength.
 
     Raises RcmError, a ValueError, for a picture, file or setting that cannot be used.
     """
@@ -56,6 +58,7 @@ def denoise(
         engine=engine,
         threads=threads,
         nearest_level=nearest_level,
+        destripe=bool(destripe),
     )
     return denoise_picture(image, settings, method)
 
@@ -77,6 +80,7 @@ def denoise_video(
     iso: float | None = None,
     nearest_level: bool = False,
     method: str | None = None,
+    destripe: bool = False,
 ) -> Iterator[Array]:
     """Yields each frame denoised, with the help of those before it. It never looks ahead.
 
@@ -85,6 +89,7 @@ def denoise_video(
     temporal: under 1 shortens the memory, and 0 gives what `denoise` gives. Over 1 it takes more
         noise out of moving scenes, and risks ghosts.
     motion: False skips the motion search, which a fixed camera does not need.
+    destripe: removes rows' stripes as the lines pass, and learns the columns' over the frames.
 
     The other settings are those of `denoise`. A `method` needs temporal=0.
     Raises RcmError, a ValueError: at once for a setting, and in its turn for a frame.
@@ -101,6 +106,7 @@ def denoise_video(
         engine=engine,
         threads=threads,
         nearest_level=nearest_level,
+        destripe=bool(destripe),
         temporal=temporal,
         motion=bool(motion),
     )

@@ -26,6 +26,7 @@ enum job_step {
     STEP_SET_CONTROLS,   /* the members of rcm_controls */
     STEP_SET_FRAME,      /* frame, and the members of rcm_frame */
     STEP_FILL_HISTORY,   /* the members of rcm_history, but for `size`, which is `after`'s */
+    STEP_SET_STRIPES,    /* the members of rcm_stripes */
     STEP_LATENCY,        /* returns the one that rcm_query last gave */
     STEP_FEED,           /* context, lines in, lines out, count, where in the job: push and pull */
     STEP_DRAIN,          /* context, lines out: pull all that is left */
@@ -54,7 +55,8 @@ enum job_step {
     STEP_MEASURE_FRAME,
     STEP_MIPI_LINE_BYTES,
     STEP_MIPI_UNPACK,
-    STEP_MIPI_PACK
+    STEP_MIPI_PACK,
+    STEP_DESTRIPE
 };
 
 /* What the runner itself finds. */

@@ -7,6 +7,7 @@
 #include "port.h"
 #include "rcm.h"
 #include "rcm_mipi.h"
+#include "rcm_stripes.h"
 
 /* A build may lack these, and so may an earlier release. */
 #pragma weak rcm_version
@@ -20,6 +21,7 @@
 #pragma weak rcm_mipi_line_bytes
 #pragma weak rcm_mipi_unpack
 #pragma weak rcm_mipi_pack
+#pragma weak rcm_destripe
 #define IF_PRESENT(function, call) (function ? (int32_t)(call) : give_up(TROUBLE_ABSENT))
 
 enum { PLANES = 3, KEPT = 3 /* of each kind of struct; the last context is one never built */ };
@@ -49,6 +51,7 @@ static rcm_frame frames[1 + KEPT];
 static rcm_config config;
 static rcm_controls controls;
 static rcm_history history;
+static rcm_stripes stripes;
 static rcm_needs needs; /* `memory` is whatever size the library last asked for */
 
 static int32_t give_up(enum job_trouble trouble) {
@@ -125,6 +128,22 @@ static void set_frame(rcm_frame *frame, const uint32_t *from) {
         frame->strides[plane] = (int32_t)from[PLANES + plane];
     }
     frame->height = from[2 * PLANES];
+}
+
+static void set_stripes(const uint32_t *from) {
+    stripes.width = from[0];
+    stripes.bytes = (uint8_t)from[1];
+    stripes.step = (uint8_t)from[2];
+    stripes.low_bits = (uint8_t)from[3];
+    stripes.mosaic = (uint8_t)from[4];
+    stripes.lowest = (uint16_t)from[5];
+    stripes.highest = (uint16_t)from[6];
+    stripes.scratch = pointer(from[7]);
+    stripes.learned = pointer(from[8]);
+    stripes.columns = pointer(from[9]);
+    stripes.row = from[10];
+    stripes.column = from[11];
+    stripes.gain = (uint16_t)from[12];
 }
 
 /* ---- Steps of several calls ---- */
@@ -338,6 +357,10 @@ static __attribute__((noinline)) int32_t call_library(uint32_t kind, const uint3
         result = IF_PRESENT(rcm_mipi_pack,
                             rcm_mipi_pack(pointer(a[0]), a[1], pointer(a[2]), a[3], a[4]));
         break;
+    case STEP_DESTRIPE:
+        result =
+            IF_PRESENT(rcm_destripe, rcm_destripe(OR_NULL(a[0], &stripes), pointer(a[1]), a[2]));
+        break;
     }
     count_ticks(port_ticks_since(before));
     return result;
@@ -375,6 +398,9 @@ static int32_t take_step(uint32_t kind, const uint32_t *a) {
     case STEP_FILL_HISTORY:
         history = (rcm_history){pointer(a[0]), pointer(a[1]),  SIZE(1),       FRAME(2),
                                 a[3],          (uint16_t)a[4], (uint16_t)a[5]};
+        return 0;
+    case STEP_SET_STRIPES:
+        set_stripes(a);
         return 0;
     case STEP_FEED:
         return feed(&streams[a[0]], &buffers[a[1]], &buffers[a[2]], a[3], a[4]);

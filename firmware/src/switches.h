@@ -63,6 +63,10 @@
 #define RCM_WITH_HELPERS RCM_WITH_ALL
 #endif
 
+#ifndef RCM_WITH_STRIPES /* rcm_stripes.h */
+#define RCM_WITH_STRIPES RCM_WITH_ALL
+#endif
+
 #ifndef RCM_WITH_GRAIN /* the grain control */
 #define RCM_WITH_GRAIN RCM_WITH_ALL
 #endif

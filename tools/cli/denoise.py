@@ -26,7 +26,7 @@ from rcm.yuv import DEFAULT_MATRIX, MATRICES
 OUTPUT_TYPES = ("png", "jpg", "tiff", "webp", "bmp", "pnm", "dng")
 CONTROLS = (
     *("preset", "sigma", "iso", "strength", "luma_strength", "chroma_strength"),
-    *("grain", "temporal", "motion", "nearest_level", "engine", "threads"),
+    *("grain", "destripe", "temporal", "motion", "nearest_level", "engine", "threads"),
 )
 CONTAINERS = (".avi", ".gif", ".mkv", ".mov", ".mp4", ".webm", ".y4m")  # never headerless
 
@@ -93,6 +93,7 @@ def _add_controls(group: argparse._ArgumentGroup) -> None:
         metavar="G",
         help="share of the fine noise to keep, 0 to 1 (default: 0)",
     )
+    options.add_destripe_option(group)
     group.add_argument(
         "--temporal",
         type=amount,

@@ -27,7 +27,7 @@ COMMANDS = {
     "calibrate": "fit a noise profile to a sensor's raw captures",
     "simulate": "run a raw capture through an integer camera pipeline",
     "verify": "check a cross-built library or the RTL against the model",
-    "export": "write the C library as one source file and one header",
+    "export": "write the C library as two files, or a sensor's stripes as a header",
     "compare": "show denoisers side by side in an HTML report",
     "edges": "find edges with thresholds that follow the noise",
     "bench": "time and score the presets beside other denoisers",

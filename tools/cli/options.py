@@ -119,6 +119,14 @@ def add_table_options(
     return group
 
 
+def add_destripe_option(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument(
+        "--destripe",
+        action="store_true",
+        help="measure and remove row and column stripes (default: only those in a --profile)",
+    )
+
+
 def add_json_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="report as JSON on standard output")
 

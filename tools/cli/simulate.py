@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_false",
         help="skip the motion search, which a fixed camera does not need",
     )
+    options.add_destripe_option(parser)
     options.add_json_option(parser)
 
     group = parser.add_argument_group("blocks")
@@ -91,6 +92,7 @@ def run(args: argparse.Namespace) -> int:
         threads=args.threads,
         temporal=args.temporal,
         motion=args.motion,
+        destripe=args.destripe,
     )
 
     folder = args.dump_dir or args.output.with_name(f"{args.output.stem}_blocks")

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from rcm.developing import striped
 from rcm.engine import Settings, load_tables
+from rcm.engine.destriping import Destriper
 from rcm.isp import pipeline
-from rcm.isp.config import Config
+from rcm.isp.config import CLEANING_BLOCKS, Config, Denoise
 from rcm.isp.firmware import STAND_IN_PRESET, FirmwareCleaner, SensorNoise, block_of
 from rcm.isp.histories import Histories
 from rcm.model.errors import UsageError
@@ -17,7 +19,7 @@ from rcm.noise.calibration.points import fit_line
 from rcm.noise.calibration.scene import from_scenes
 from rcm.noise.calibration.tiles import SIDE, Tiles
 from rcm.noise.foreign import dng_noise
-from rcm.noise.model import BASE_ISO, NoiseProfile, RawNoise
+from rcm.noise.model import BASE_ISO, NO_STRIPES, NoiseProfile, RawNoise, Stripes
 from rcm.raw import RawImage
 from rcm.synthesis.mosaic import add_raw_noise
 
@@ -50,7 +52,10 @@ def _steadied(held: SensorNoise, measured: SensorNoise, raw: RawImage) -> Sensor
 
 
 class Camera:
-    """With `previous`, the capture is the next frame of a video, and takes over its histories."""
+    """With `previous`, the capture is the next frame of a video, and takes over its histories.
+
+    One that `streams` removes stripes as a device does, without seeing the lines to come.
+    """
 
     def __init__(
         self,
@@ -59,7 +64,10 @@ class Camera:
         settings: Settings,
         profile: NoiseProfile | None,
         previous: "Camera | None" = None,
+        streams: bool = False,
     ) -> None:
+        self._streams = streams or bool(settings.temporal)
+        self._destriper: Destriper | None = previous._destriper if previous else None
         self._histories: Histories = previous._histories if previous else Histories()
         self._measured: SensorNoise | None = previous._measured if previous else None
         if profile:
@@ -78,7 +86,7 @@ class Camera:
             own = RawNoise.gaussian_only(noise.shot, max(noise.read - noise.shot * noise.zero, 0))
             profile = NoiseProfile({self.raw.iso or BASE_ISO: own})
         noisy = add_raw_noise(raw, profile, iso, np.random.default_rng(seed))
-        return Camera(self._source, noisy, self._settings, profile, previous)
+        return Camera(self._source, noisy, self._settings, profile, previous, self._streams)
 
     def develop(
         self,
@@ -88,18 +96,46 @@ class Camera:
     ) -> np.ndarray:
         """Returns the picture cropped and upright."""
         cleaner = self._cleaner(config.defects.enabled or config.raw_denoise.is_active, kind)
-        picture = pipeline.develop(self.raw, config, cleaner, tap, self._settings.threads)
-        return self.raw.upright(picture)
+        raw = self._to_filter(config.raw_denoise)
+        return raw.upright(pipeline.develop(raw, config, cleaner, tap, self._settings.threads))
+
+    def develop_plain(self, config: Config) -> np.ndarray:
+        """The same with all its noise, stripes and defects."""
+        plain, threads = config.without(CLEANING_BLOCKS), self._settings.threads
+        return self.raw.upright(pipeline.develop(self.raw, plain, threads=threads))
 
     def denoised_mosaic(self, repair_defects: bool) -> np.ndarray:
         block = block_of(self._settings)
+        raw = self._to_filter(block)
         if not (block.is_active or repair_defects):
-            return self.raw.pixels
-        return self._cleaner(True).any_mosaic(self.raw, block, repair_defects)
+            return raw.pixels
+        return self._cleaner(True).any_mosaic(raw, block, repair_defects)
 
     def noise_report(self) -> dict[str, Any]:
         origin, noise = self._noise
         return {"from": origin, **(asdict(noise) if noise else {})}
+
+    def _to_filter(self, block: Denoise) -> RawImage:
+        """A profile's stripes are part of its noise, and go whenever the mosaic is denoised."""
+        wanted = self._settings.destripe or (block.is_active and self._stripes)
+        return self._destriped if wanted else self.raw
+
+    @property
+    def _stripes(self) -> Stripes:
+        profile = self._profile
+        return profile.raw_at(self.raw.iso or BASE_ISO).stripes if profile else NO_STRIPES
+
+    @cached_property
+    def _destriped(self) -> RawImage:
+        raw, stripes = self.raw, self._stripes
+        if stripes.column_offsets is not None and not striped.fits(stripes, raw):
+            self._notice(
+                f"the profile has {len(stripes.column_offsets)} columns and {self._source} has "
+                f"{raw.pixels.shape[1]}, so their offsets are measured; calibrate in this mode"
+            )
+        if self._destriper is None:
+            self._destriper = striped.capture_destriper(raw, stripes, self._settings, self._streams)
+        return striped.destriped(raw, self._destriper)
 
     def _cleaner(
         self, cleans_mosaic: bool, kind: type[FirmwareCleaner] = FirmwareCleaner
@@ -107,7 +143,9 @@ class Camera:
         noise = self._noise[1] if cleans_mosaic else None
         if noise:  # The firmware sees the rounding to whole codes as noise too.
             noise = replace(noise, read=noise.read + 1 / (12 * self.raw.spans[0] ** 2))
-        cleaner = kind(self._settings, noise, self.raw.iso, self._histories)
+        cleaner = kind(
+            replace(self._settings, destripe=False), noise, self.raw.iso, self._histories
+        )
         if cleans_mosaic and not cleaner.has_bayer_program:
             self._notice(
                 f"the tables have no Bayer program, so '{STAND_IN_PRESET}' filters the mosaic"
@@ -132,7 +170,7 @@ class Camera:
     def _from_file(self) -> tuple[str, SensorNoise]:
         if tagged := dng_noise(self._source):
             return "NoiseProfile tag", SensorNoise.of(tagged)
-        noise = measure_noise(self.raw)
+        noise = measure_noise(self._destriped if self._settings.destripe else self.raw)
         self._measured = noise = (
             _steadied(self._measured, noise, self.raw) if self._measured else noise
         )

@@ -10,7 +10,7 @@ import numpy as np
 from rcm.developing.camera import Camera
 from rcm.developing.footage import Shot, last_frame_notice, shots
 from rcm.engine import Settings
-from rcm.isp.config import CLEANING_BLOCKS, Config
+from rcm.isp.config import Config
 from rcm.isp.firmware import StarSparingCleaner, block_of, denoise_developed
 from rcm.isp.pipeline import expose, settle
 from rcm.model.errors import RcmError, UsageError
@@ -131,7 +131,7 @@ def _last_to_picture(
         pixels = shot.camera.develop(shot.config, kind=StarSparingCleaner)
     notices = [last_frame_notice(source, shot.number + 1), *shot.camera.notices]
     if before_after:
-        before = shot.camera.develop(shot.config.without(CLEANING_BLOCKS))
+        before = shot.camera.develop_plain(shot.config)
         notices += write_before_after(before_after, Picture(before), pixels)
     return notices + write_developed(target, pixels, shot.camera.raw)
 

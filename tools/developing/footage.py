@@ -33,13 +33,13 @@ def shots(
     """
     remaining = iter(frames)
     first = next(remaining)
-    camera = Camera(source, first, settings, profile)
+    camera = Camera(source, first, settings, profile, streams=True)
     config = settle(camera.raw, config)
     number = 0
     for raw in remaining:
         yield Shot(camera, config, number, False)
         camera = Camera(
-            source, replace(raw, saturation=first.saturation), settings, profile, camera
+            source, replace(raw, saturation=first.saturation), settings, profile, camera, True
         )
         number += 1
     yield Shot(camera, config, number, True)

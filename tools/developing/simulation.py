@@ -12,7 +12,7 @@ from rcm.developing.camera import Camera
 from rcm.developing.captures import Sensor, uncorrected, write_developed
 from rcm.developing.footage import last_frame_notice, shots
 from rcm.engine import Settings
-from rcm.isp.config import CLEANING_BLOCKS, Config, save_config
+from rcm.isp.config import Config, save_config
 from rcm.isp.dumps import Dumper
 from rcm.isp.firmware import denoise_developed
 from rcm.isp.pipeline import expose, with_levels
@@ -93,11 +93,10 @@ class Simulation:
             "dumps": dumper.written if dumper else [],
         }
         if outputs.before_after or noisier_iso:
-            plain = config.without(CLEANING_BLOCKS)
-            before = camera.develop(plain)
+            before = camera.develop_plain(config)
             self._show(before, after)
             if noisier_iso:
-                target = to_8_bits(clean.develop(plain))
+                target = to_8_bits(clean.develop_plain(config))
                 scores = (psnr(to_8_bits(picture), target) for picture in (before, after))
                 report["psnr"] = dict(zip(("before", "after"), scores, strict=True))
         if outputs.config:

@@ -90,10 +90,15 @@ class Denoiser:
         if settings.temporal and (height > MAX_VIDEO_HEIGHT or width * height > MAX_VIDEO_PIXELS):
             raise RcmError(f"frames of {width}x{height} are too large for video; drop temporal")
         self._range: Range | None = None
+        self._destripe = None
+        if settings.destripe:
+            from rcm.engine.destriping import FrameDestriper
+
+            self._destripe = FrameDestriper(self.form, self.width, settings, limited_range)
         self.reset()
 
     def reset(self) -> None:
-        """Forgets the frames so far."""
+        """Forgets the scene so far. Columns' offsets are the sensor's, and stay."""
         self._history: Any = History() if self._bands is None else FirmwareHistory()
 
     def range_of(self, frame: Sequence[Array]) -> Range | None:
@@ -120,6 +125,8 @@ class Denoiser:
         if [(plane.shape, plane.dtype) for plane in frame] != [(s, np.uint8) for s in shapes]:
             raise RcmError(f"a frame must be uint8 planes of shapes {shapes}")
         frame = [p if p.strides[1] == 1 else np.ascontiguousarray(p) for p in frame]
+        if self._destripe:
+            frame = self._destripe(frame)
         if any(self._padding):
             padding = [(0, extra) for extra in self._padding]
             frame = [

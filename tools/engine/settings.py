@@ -58,6 +58,7 @@ class Settings:
     engine: str = "firmware"
     threads: int | None = None
     nearest_level: bool = False
+    destripe: bool = False
     temporal: float = 0.0  # 0 filters each frame alone
     motion: bool = True
     exposure: float = 1.0  # times gain, over the last frame's

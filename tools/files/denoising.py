@@ -49,6 +49,8 @@ class FileDenoiser:
             raise UsageError("--method and --skip-clean take picture files; convert the frames")
         if self.method and (self.settings.temporal or not self.settings.motion):
             raise UsageError("--method filters each frame alone; drop --temporal and --no-motion")
+        if self.settings.destripe and (self.method or self.skip_clean):
+            raise UsageError("--method and --skip-clean know nothing of stripes; drop --destripe")
         if self.method:
             blank = np.zeros((1, 1), np.uint8)
             denoise_picture(blank, replace(self.settings, strength=0), self.method)
@@ -141,6 +143,8 @@ class FileDenoiser:
         name, settings = source_name(source), self.settings
         notices = self.declared.unused(name, used_levels)
         strengths = settings.luma_strength, settings.strength
+        if not changed and settings.destripe:
+            notices.append(f"{name}: found no stripes")
         if not changed and settings.source == Source.MEASURED and all(strengths):
             notices.append(
                 f"{name}: found no noise, so nothing is changed; to filter it anyway, "

@@ -4,7 +4,17 @@ from functools import cache
 
 from rcm.engine import LoadedTables
 from rcm.verify.script import Case
-from rcm.verify.vectors import blobs, calls, filtering, mipi, sequences, sizes, synthetic, video
+from rcm.verify.vectors import (
+    blobs,
+    calls,
+    filtering,
+    mipi,
+    sequences,
+    sizes,
+    stripes,
+    synthetic,
+    video,
+)
 from rcm.verify.vectors.subject import Subject
 
 
@@ -21,7 +31,7 @@ def cases_for(subject: Subject) -> list[Case]:
 @cache
 def library_cases() -> dict[str, list[Case]]:
     """What every build must pass, whichever tables it is meant for. By the name of their group."""
-    groups = {"calls": [*calls.cases(), *mipi.cases(), *blobs.cases()]}
+    groups = {"calls": [*calls.cases(), *mipi.cases(), *stripes.cases(), *blobs.cases()]}
     for name in synthetic.SHAPES:
         subject = Subject(LoadedTables(synthetic.table_set(name)))
         groups[f"synthetic {name}"] = [
