@@ -17,6 +17,36 @@ CALL(split2, ROW(0), ROW(1), ROW(2), at->count)
 CALL(merge2, ROW(0), ROW(1), ROW(2), at->count)
 #endif
 
+#if RCM_FUSED_422
+static void prepare_422(bench *at, int variant) {
+    (void)variant;
+    at->count += -at->count & 7;
+}
+
+/* Where byte `n` of the packed line lies in the three rows after it. */
+static uint8_t *planar_byte(const bench *at, int n) {
+    return (n ^ at->trial) & 1 ? (uint8_t *)ROW(2 + n / 2 % 2) + n / 4 : (uint8_t *)ROW(1) + n / 2;
+}
+
+static void call_split422(const rcm_kernels *kernels, const bench *at) {
+    if (kernels->split422) {
+        kernels->split422(ROW(0), (uint8_t *[]){ROW(1), ROW(2), ROW(3)}, at->count, at->trial & 1);
+    }
+    for (int n = 0; !kernels->split422 && n < 2 * at->count; n++) {
+        *planar_byte(at, n) = ((uint8_t *)ROW(0))[n];
+    }
+}
+
+static void call_merge422(const rcm_kernels *kernels, const bench *at) {
+    if (kernels->merge422) {
+        kernels->merge422(ROW(0), (uint8_t *[]){ROW(1), ROW(2), ROW(3)}, at->count, at->trial & 1);
+    }
+    for (int n = 0; !kernels->merge422 && n < 2 * at->count; n++) {
+        ((uint8_t *)ROW(0))[n] = *planar_byte(at, n);
+    }
+}
+#endif
+
 #if RCM_WITH_TRIPLE
 /* Now and then the compander is irregular, which leaves a tuned kernel to fall back on C. */
 static void make_lookup(bench *at, int middle, int centre_bits, int lines) {
@@ -220,6 +250,10 @@ const kernel_case kernel_cases[] = {
     CASE(halve, "", "ab", NULL, 0),
     CASE(split2, "", "baa", NULL, 0),
     CASE(merge2, "", "baa", NULL, 0),
+#endif
+#if RCM_FUSED_422
+    CASE(split422, "", "baaa", prepare_422, 0),
+    CASE(merge422, "", "baaa", prepare_422, 0),
 #endif
 #if RCM_WITH_TRIPLE
     CASE(triple_across, ", small table", "1", prepare_triple, 0),

@@ -85,6 +85,11 @@ typedef struct {
     void (*split2)(const uint8_t *line, uint8_t *a, uint8_t *b, int count);
     void (*merge2)(uint8_t *line, const uint8_t *a, const uint8_t *b, int count);
 #endif
+#if RCM_FUSED_422 /* or null. Between YUYV, or UYVY, and Y, Cb and Cr, for a multiple of 8 pixels  \
+                   */
+    void (*split422)(const uint8_t *line, uint8_t *const rows[3], int count, bool swapped);
+    void (*merge422)(uint8_t *line, uint8_t *const rows[3], int count, bool swapped);
+#endif
 #if RCM_WITH_GAIN
     void (*widen)(int16_t *row, const uint8_t *line, int count);
     void (*narrow)(uint8_t *line, const int16_t *row, int count);

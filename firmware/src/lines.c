@@ -161,17 +161,47 @@ static void load_guide(const rcm_context *context, int row, const uint8_t *luma)
     load_bytes(chroma, 0, row, luma);
 }
 
+/* Each takes a packed 4:2:2 line to or from its staged rows. */
+static void split_packed(const rcm_context *context, const uint8_t *line, uint8_t *const rows[3]) {
+    const rcm_kernels *kernels = &context->kernels;
+    const bool swapped = context->format == RCM_UYVY;
+#if RCM_FUSED_422
+    if (kernels->split422 && context->width % 8 == 0) {
+        kernels->split422(line, rows, context->width, swapped);
+        return;
+    }
+#endif
+    uint8_t *pairs = staged_pairs(context->pipes);
+    const int count = context->pipes[1].width;
+    kernels->split2(line, swapped ? pairs : rows[0], swapped ? rows[0] : pairs, 2 * count);
+    kernels->split2(pairs, rows[1], rows[2], count);
+}
+
+static void merge_packed(const rcm_context *context, uint8_t *line, uint8_t *const rows[3]) {
+    const rcm_kernels *kernels = &context->kernels;
+    const bool swapped = context->format == RCM_UYVY;
+#if RCM_FUSED_422
+    if (kernels->merge422 && context->width % 8 == 0) {
+        kernels->merge422(line, rows, context->width, swapped);
+        return;
+    }
+#endif
+    uint8_t *pairs = staged_pairs(context->pipes);
+    const int count = context->pipes[1].width;
+    rows[0][context->width] = rows[0][context->width - 1];
+    kernels->merge2(pairs, rows[1], rows[2], count);
+    kernels->merge2(line, swapped ? pairs : rows[0], swapped ? rows[0] : pairs, 2 * count);
+}
+
 static void unpack_yuv(const rcm_context *context, const uint8_t *const line[3], int y,
                        bool passes) {
     const rcm_pipe *full = &context->pipes[0], *chroma = &context->pipes[1];
     const int format = context->format, shift = rcm_row_shift(format, 1), row = y >> shift;
-    const uint8_t *luma = line[0], *pairs = line[1];
-    if (!rcm_is_planar(format)) {
-        uint8_t *a = staged(full, 0, y), *b = staged_pairs(full);
-        context->kernels.split2(line[0], format == RCM_YUYV ? a : b, format == RCM_YUYV ? b : a,
-                                2 * chroma->width);
-        luma = a;
-        pairs = b;
+    const int planes = rcm_planes_due(format, 0), first = 1 + (format == RCM_NV21);
+    uint8_t *const rows[3] = {staged(full, 0, y), staged(chroma, 1, row), staged(chroma, 2, row)};
+    const uint8_t *luma = planes == 1 ? rows[0] : line[0];
+    if (planes == 1) {
+        split_packed(context, line[0], rows);
     }
     load_bytes(full, 0, y, luma);
     if (y & shift) {
@@ -180,35 +210,31 @@ static void unpack_yuv(const rcm_context *context, const uint8_t *const line[3],
     if (chroma->guided || !passes) {
         load_guide(context, row, luma);
     }
-    uint8_t *cb = staged(chroma, 1, row), *cr = staged(chroma, 2, row);
-    const bool apart = rcm_planes_due(format, 0) == 3;
-    if (!apart) {
-        context->kernels.split2(pairs, format == RCM_NV21 ? cr : cb, format == RCM_NV21 ? cb : cr,
-                                chroma->width);
+    if (planes == 2) {
+        context->kernels.split2(line[1], rows[first], rows[3 - first], chroma->width);
     }
-    load_bytes(chroma, 1, row, apart ? line[1] : cb);
-    load_bytes(chroma, 2, row, apart ? line[2] : cr);
+    for (int plane = 1; plane < 3; plane++) {
+        load_bytes(chroma, plane, row, planes == 3 ? line[plane] : rows[plane]);
+    }
 }
 
 static void pack_yuv(const rcm_context *context, uint8_t *const line[3], int y) {
     const rcm_pipe *full = &context->pipes[0], *chroma = &context->pipes[1];
     const int format = context->format, shift = rcm_row_shift(format, 1), row = y >> shift;
-    const bool planar = rcm_is_planar(format), apart = rcm_planes_due(format, 0) == 3;
-    uint8_t *luma = store_bytes(full, 0, y, planar ? line[0] : staged(full, 0, y));
+    const int planes = rcm_planes_due(format, 0), first = 1 + (format == RCM_NV21);
+    uint8_t *rows[3];
+    rows[0] = store_bytes(full, 0, y, planes == 1 ? staged(full, 0, y) : line[0]);
     if (y & shift) {
         return;
     }
-    const uint8_t *cb = store_bytes(chroma, 1, row, apart ? line[1] : staged(chroma, 1, row));
-    const uint8_t *cr = store_bytes(chroma, 2, row, apart ? line[2] : staged(chroma, 2, row));
-    uint8_t *pairs = planar ? line[1] : staged_pairs(full);
-    if (!apart) {
-        context->kernels.merge2(pairs, format == RCM_NV21 ? cr : cb, format == RCM_NV21 ? cb : cr,
-                                chroma->width);
+    for (int plane = 1; plane < 3; plane++) {
+        uint8_t *to = planes == 3 ? line[plane] : staged(chroma, plane, row);
+        rows[plane] = store_bytes(chroma, plane, row, to);
     }
-    if (!planar) {
-        luma[full->width] = luma[full->width - 1];
-        context->kernels.merge2(line[0], format == RCM_YUYV ? luma : pairs,
-                                format == RCM_YUYV ? pairs : luma, 2 * chroma->width);
+    if (planes == 1) {
+        merge_packed(context, line[0], rows);
+    } else if (planes == 2) {
+        context->kernels.merge2(line[1], rows[first], rows[3 - first], chroma->width);
     }
 }
 #endif

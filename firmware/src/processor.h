@@ -48,6 +48,9 @@
 /* The table has room for fused kernels, and each is used if init.c sets it. */
 #define RCM_FUSED (RCM_AVX2 || RCM_NEON || RCM_HELIUM)
 
+/* The table has room for split422 and merge422. */
+#define RCM_FUSED_422 (RCM_DSP && RCM_WITH_YUV)
+
 /* gain_row masks columns, and so can find the bins of stages on a slant or on several planes. */
 #define RCM_MASKS RCM_AVX2
 

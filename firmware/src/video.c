@@ -103,7 +103,7 @@ static void unpack_output(const rcm_context *context, int y) {
     for (int plane = 0; plane < 3; plane++) {
         line[plane] = rcm_frame_line(context, &context->output, plane, context->origin + y);
     }
-    rcm_unpack_line(context, line, y, false);
+    rcm_unpack_line(context, line, y, rcm_echoes(context->pipes)); /* an echo needs no guide */
 }
 
 #if RCM_WITH_ECHO

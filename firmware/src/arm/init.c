@@ -28,6 +28,9 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
 void rcm_tune_kernels(rcm_kernels *kernels) {
     kernels->isa = "dsp";
     rcm_dsp_gain_kernels(kernels);
+#if RCM_FUSED_422
+    rcm_dsp_yuyv_kernels(kernels);
+#endif
 #if RCM_GROUPED_DSP
     rcm_dsp_grouped_kernels(&kernels->grouped);
 #endif
