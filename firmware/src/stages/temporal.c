@@ -2,6 +2,8 @@
  *
  * Its own rows are 14-bit in every program. They are rings of each plane's difference from the
  * history and of its blur, two rows of scratch, and then rows of bytes, two to a row. */
+#include "temporal.h"
+
 #include <string.h>
 
 #include "../motion.h"
@@ -16,15 +18,6 @@ enum { LUMA_SHARES, CHROMA_SHARES, LOW_SHARES, CALMS, BY_AGE };
 enum { MISMATCH, WIDENED, SCRATCH_ROWS };
 enum { EXCESS, SMOOTHED_ONCE, BINS, AGES, CALM, OLD_AGES, SMOOTHED = OLD_AGES + DIFFERENCES };
 enum { BYTE_ROWS = SMOOTHED + 4 * SPREAD, TABLE_BYTES = RCM_AGES * RCM_GAIN_BINS };
-
-typedef struct {
-    uint8_t table[TABLE_BYTES];
-    uint8_t brightness[RCM_GAIN_BINS];
-    int8_t calm_shifts[RCM_GAIN_BINS];
-    int16_t weights[4];
-    const uint8_t *by_age;
-    rcm_smoothing passes[2];
-} temporal_state;
 
 static bool describe_temporal(const uint8_t *record, int planes, rcm_traits *traits) {
     traits->fields = TEMPORAL_BITS;
