@@ -86,7 +86,7 @@ def from_opponent(planes: list[Array]) -> list[Array]:
     return [luma + v + u, luma - v + w, luma - v - w, luma + v - u]
 
 
-def repair_defects(plane: Array, black: int, shift: int, curve: Curve) -> Array:
+def _without_outliers(plane: Array, black: int, shift: int, curve: Curve) -> Array:
     """A sample far outside the range of its colour's eight neighbours takes that range's end."""
     (height, width), mirrored = plane.shape, np.pad(plane, 1, "reflect")
     around = [mirrored[y : y + height, x : x + width] for y in range(3) for x in range(3)]
@@ -96,3 +96,24 @@ def repair_defects(plane: Array, black: int, shift: int, curve: Curve) -> Array:
     # The range itself raises the bar, so that fine detail is not taken for defects.
     excess = np.maximum(sample - ceiling, floor - sample) - (ceiling - floor)
     return np.where(4 * excess > DEFECT_SIGMAS * curve.sigma, np.clip(plane, low, high), plane)
+
+
+def _lift(beside: Array, side: int) -> Array:
+    """Four times how far the two samples left and right of a site's stand above their columns.
+
+    `beside` is the plane of their colour. `side` is 1 if the site is on the right of its quad.
+    """
+    mirrored = np.pad(np.pad(beside, ((1, 1), (0, 0)), "reflect"), ((0, 0), (1, 1)), "edge")
+    curvature = 2 * mirrored[1:-1] - mirrored[:-2] - mirrored[2:]
+    return (curvature[:, :-1] + curvature[:, 1:])[:, side : side + beside.shape[1]]
+
+
+def repair_defects(mosaic: Array, black: int, shift: int, curve: Curve) -> Array:
+    """Stars are spared: a lens spreads their light over the samples beside them, both ways."""
+    sites, repaired = split(mosaic, 0), mosaic.copy()
+    for place, (site, result) in enumerate(zip(sites, split(repaired, 0), strict=True)):
+        excess = site - _without_outliers(site, black, shift, curve)
+        lifts = _lift(sites[place ^ 1], place & 1), _lift(sites[place ^ 2].T, place >> 1).T
+        is_star = 4 * np.min(np.sign(excess) * lifts, axis=0) > np.abs(excess)
+        result -= np.where(is_star, 0, excess)
+    return repaired

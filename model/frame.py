@@ -291,8 +291,7 @@ class Model:
         cascade, curve, bias = self.mosaic_cascade(controls)
         sites = bayer.split(mosaic, self.form.packing - Packing.BAYER_RGGB)
         if self.flags & Flag.REPAIR_DEFECTS:
-            for site in sites:
-                site[:] = bayer.repair_defects(site, black, WORKING_BITS - bits, curve)
+            mosaic[:] = bayer.repair_defects(mosaic, black, WORKING_BITS - bits, curve)
         if cascade is None:
             kept.planes = None
             return mosaic

@@ -200,19 +200,38 @@ static bool is_defect(const struct rcm_bayer *curve, int32_t raw, sample_range a
     return 4 * (rcm_max(sample - high, low - sample) - (high - low)) > DEFECT_SIGMAS * curve->sigma;
 }
 
-static void repair_plane(const rcm_pipe *pipe, int plane, int y, bool followed) {
+/* The line in repair and those around it, as they came. The first index is the column's parity. */
+typedef struct {
+    const int16_t *own[2][3];   /* two lines above, this one, and two below */
+    const int16_t *other[2][2]; /* one above and one below */
+} raw_window;
+
+/* A lens spreads a point of light over the samples beside it, and a defect leaves them alone. */
+static bool is_star(const raw_window *window, int side, int x, int width, int32_t excess) {
+    const int16_t *const *beside = window->own[1 - side];
+    int32_t across = 0, down = 0;
+    for (int n = 0; n < 2; n++) {
+        const int column = rcm_clamp(x - 1 + side + n, 0, width - 1);
+        const int16_t *at = window->other[side][n] + x;
+        across += 2 * beside[1][column] - beside[0][column] - beside[2][column];
+        down += 2 * at[0] - at[-1] - at[1];
+    }
+    return excess > 0 ? 4 * rcm_min(across, down) > excess : 4 * rcm_max(across, down) < excess;
+}
+
+/* A plane's row, as it came. `is_saved` if its repair has begun. */
+static const int16_t *raw_row(const rcm_pipe *pipe, int plane, int y, bool is_saved) {
+    int16_t *row =
+        is_saved ? rcm_ring_row(pipe, pipe->bayer->saved, plane, 2, y) : rcm_row(pipe, plane, y);
+    mirror_ends(row, pipe->width);
+    return row;
+}
+
+static void repair_plane(const rcm_pipe *pipe, const raw_window *window, int side, int16_t *row) {
     const struct rcm_bayer *curve = pipe->bayer;
     const int width = pipe->width;
-    int16_t *row = rcm_row(pipe, plane, y), *old = rcm_ring_row(pipe, curve->saved, plane, 2, y);
-    memcpy(old, row, (size_t)width * sizeof *row);
-    mirror_ends(old, width);
-    const int16_t *above = y ? rcm_ring_row(pipe, curve->saved, plane, 2, y - 1) : old;
-    const int16_t *below = above;
-    if (followed) {
-        mirror_ends(rcm_row(pipe, plane, y + 1), width);
-        below = rcm_row(pipe, plane, y + 1);
-        above = y ? above : below;
-    }
+    const int16_t *above = window->own[side][0], *old = window->own[side][1];
+    const int16_t *below = window->own[side][2];
     /* Compilers vectorise this pass, which leaves few samples for the next to look at. */
     for (int x = 0; x < width; x++) {
         const sample_range around = range_around(above + x, old + x, below + x);
@@ -222,15 +241,30 @@ static void repair_plane(const rcm_pipe *pipe, int plane, int y, bool followed) 
     const int32_t least = DEFECT_SIGMAS * curve->sigma * 512 / curve->slopes[0] >> curve->shift;
     for (int x = 0; x < width; x++) {
         if (rcm_abs(old[x] - row[x]) < least ||
-            !is_defect(curve, old[x], range_around(above + x, old + x, below + x))) {
+            !is_defect(curve, old[x], range_around(above + x, old + x, below + x)) ||
+            is_star(window, side, x, width, old[x] - row[x])) {
             row[x] = old[x];
         }
     }
 }
 
 void rcm_bayer_repair(const rcm_pipe *pipe, int format, int line, bool followed) {
-    for (int n = 0; n < 2; n++) {
-        repair_plane(pipe, (line % 2 * 2 + n) ^ (format - RCM_BAYER_RGGB), line / 2, followed);
+    const int y = line / 2, odd = line % 2, first = odd * 2 ^ (format - RCM_BAYER_RGGB);
+    raw_window window;
+    for (int side = 0; side < 2; side++) {
+        const int plane = first ^ side;
+        memcpy(rcm_ring_row(pipe, pipe->bayer->saved, plane, 2, y), rcm_row(pipe, plane, y),
+               (size_t)pipe->width * sizeof(int16_t));
+        /* Beyond the frame, lines are mirrored. */
+        window.own[side][0] = raw_row(pipe, plane, y ? y - 1 : followed, y || !followed);
+        window.own[side][1] = raw_row(pipe, plane, y, true);
+        window.own[side][2] = followed ? raw_row(pipe, plane, y + 1, false) : window.own[side][0];
+        window.other[side][0] = raw_row(pipe, plane ^ 2, rcm_max(y + odd - 1, 0), line > 0);
+        window.other[side][1] =
+            followed || !odd ? raw_row(pipe, plane ^ 2, y + odd, false) : window.other[side][0];
+    }
+    for (int side = 0; side < 2; side++) {
+        repair_plane(pipe, &window, side, rcm_row(pipe, first ^ side, y));
     }
 }
 

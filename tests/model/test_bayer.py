@@ -42,6 +42,16 @@ def test_defects_are_repaired_in_corners_too_and_noise_and_edges_are_left():
     assert np.abs(repaired - plane).max() < 150
 
 
+@pytest.mark.parametrize("width", [0.5, 0.8])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_star_or_a_speck_keeps_its_light_at_any_site(width, sign):
+    y, x = np.indices((20, 20))
+    for row, column in ((9, 9), (9, 10.2), (10.3, 9), (10, 10)):
+        light = 6000 * np.exp(-((y - row) ** 2 + (x - column) ** 2) / 2 / width**2)
+        mosaic = np.rint(7000 + sign * light).astype(int)
+        assert np.array_equal(bayer.repair_defects(mosaic, 0, 0, curve_of(2, 100)), mosaic)
+
+
 def test_fine_detail_is_not_taken_for_defects():
     plane = photograph("camera", 200).astype(np.int32) * 40
     assert (bayer.repair_defects(plane, 0, 0, curve_of(0.5, 9)) != plane).mean() < 0.003

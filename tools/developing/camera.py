@@ -88,14 +88,9 @@ class Camera:
         noisy = add_raw_noise(raw, profile, iso, np.random.default_rng(seed))
         return Camera(self._source, noisy, self._settings, profile, previous, self._streams)
 
-    def develop(
-        self,
-        config: Config,
-        tap: pipeline.Tap | None = None,
-        kind: type[FirmwareCleaner] = FirmwareCleaner,
-    ) -> np.ndarray:
+    def develop(self, config: Config, tap: pipeline.Tap | None = None) -> np.ndarray:
         """Returns the picture cropped and upright."""
-        cleaner = self._cleaner(config.defects.enabled or config.raw_denoise.is_active, kind)
+        cleaner = self._cleaner(config.defects.enabled or config.raw_denoise.is_active)
         raw = self._to_filter(config.raw_denoise)
         return raw.upright(pipeline.develop(raw, config, cleaner, tap, self._settings.threads))
 
@@ -137,13 +132,11 @@ class Camera:
             self._destriper = striped.capture_destriper(raw, stripes, self._settings, self._streams)
         return striped.destriped(raw, self._destriper)
 
-    def _cleaner(
-        self, cleans_mosaic: bool, kind: type[FirmwareCleaner] = FirmwareCleaner
-    ) -> FirmwareCleaner:
+    def _cleaner(self, cleans_mosaic: bool) -> FirmwareCleaner:
         noise = self._noise[1] if cleans_mosaic else None
         if noise:  # The firmware sees the rounding to whole codes as noise too.
             noise = replace(noise, read=noise.read + 1 / (12 * self.raw.spans[0] ** 2))
-        cleaner = kind(
+        cleaner = FirmwareCleaner(
             replace(self._settings, destripe=False), noise, self.raw.iso, self._histories
         )
         if cleans_mosaic and not cleaner.has_bayer_program:

@@ -11,7 +11,7 @@ from rcm.developing.camera import Camera
 from rcm.developing.footage import Shot, last_frame_notice, shots
 from rcm.engine import Settings
 from rcm.isp.config import Config
-from rcm.isp.firmware import StarSparingCleaner, block_of, denoise_developed
+from rcm.isp.firmware import block_of, denoise_developed
 from rcm.isp.pipeline import expose, settle
 from rcm.model.errors import RcmError, UsageError
 from rcm.noise.profile import NoiseProfile, load_profile
@@ -73,7 +73,7 @@ def develop(
         pixels = denoise_developed(expose(capture, config), settings, config.denoise)
         return Picture(pixels, notices=[notice, *notices])
     camera = Camera(source, capture, settings, sensor.profile)
-    pixels = camera.develop(config, kind=StarSparingCleaner)
+    pixels = camera.develop(config)
     return Picture(pixels, notices=camera.notices + notices)
 
 
@@ -128,7 +128,7 @@ def _last_to_picture(
     source: Path, target: Path, sensor: Sensor, settings: Settings, before_after: Path | None
 ) -> list[str]:
     for shot in _shots(source, sensor, settings):
-        pixels = shot.camera.develop(shot.config, kind=StarSparingCleaner)
+        pixels = shot.camera.develop(shot.config)
     notices = [last_frame_notice(source, shot.number + 1), *shot.camera.notices]
     if before_after:
         before = shot.camera.develop_plain(shot.config)

@@ -10,7 +10,6 @@ from rcm.engine.arrays import as_frame, denoise_array
 from rcm.isp import blocks, curves
 from rcm.isp.config import Config, Denoise
 from rcm.isp.histories import Histories
-from rcm.isp.stars import spare_stars
 from rcm.model.program import Layout, Noise, Role
 from rcm.noise.model import ISO_RANGE, RawNoise
 from rcm.raw.image import MONO, RawImage
@@ -130,16 +129,6 @@ class FirmwareCleaner:
             chroma = min(multiple * settings.chroma_strength, 255)
             return replace(settings, sigma=min(sigma, 255), chroma_strength=chroma)
         return settings
-
-
-class StarSparingCleaner(FirmwareCleaner):
-    """For photographs, which need not be what a camera's firmware would make of them."""
-
-    def mosaic(self, raw: RawImage, block: Denoise, repair_defects: bool) -> RawImage:
-        if repair_defects:
-            repaired = super().mosaic(raw, Denoise(enabled=False), True)
-            raw = replace(raw, pixels=spare_stars(raw.pixels, repaired.pixels))
-        return super().mosaic(raw, block, False) if block.is_active else raw
 
 
 def _controlled(settings: Settings, block: Denoise) -> Settings:

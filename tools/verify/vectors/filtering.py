@@ -10,7 +10,7 @@ from rcm.model.fixed import Array
 from rcm.model.frame import Flag
 from rcm.model.steering import ONE, Controls, Source
 from rcm.verify.script import Blob, Case, one_frame
-from rcm.verify.vectors.frames import noisy_frame, random_frame
+from rcm.verify.vectors.frames import noisy_frame, random_frame, starry_frame
 from rcm.verify.vectors.subject import USUAL_SIGMA, Subject, at_sigma
 
 SIZE = (37, 19)  # more than one vector of any instruction set, and a multiple of none
@@ -95,6 +95,9 @@ def _mosaics(subject: Subject) -> Iterator[Case]:
             read=9 * codes * codes * ONE,
             black=4 * codes,
         )
+    for name in MOSAICS[:2]:
+        sky, repair = starry_frame(FORMATS[name], *MOSAIC_SIZE), Flag.REPAIR_DEFECTS
+        yield from _case(subject, name, "stars", MOSAIC_SIZE, repair, frame=sky, noise=2)
     yield from _case(subject, MOSAICS[0], "odd size", (2, 2), Flag.REPAIR_DEFECTS)
     yield from _case(subject, MOSAICS[0], "ISO 1000", MOSAIC_SIZE, source=Source.ISO, iso=1000)
 

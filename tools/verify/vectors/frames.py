@@ -52,6 +52,16 @@ def noisy_frame(
     return _as_frame(form, colours)
 
 
+def starry_frame(form: Format, width: int, height: int) -> list[Array]:
+    """A mosaic with points, light and dark, that spread by about as much as marks a star."""
+    rng = np.random.default_rng([width, height, form.packing])
+    points = rng.choice([0, 0.4, -0.4], (height, width), p=[0.9, 0.05, 0.05])
+    mirrored = np.pad(points, 1, "reflect")
+    beside = mirrored[:-2, 1:-1] + mirrored[2:, 1:-1] + mirrored[1:-1, :-2] + mirrored[1:-1, 2:]
+    light = 0.5 + points + beside * rng.uniform(0, 0.2, points.shape)
+    return pack(form, [(np.clip(light, 0, 1) * ((1 << form.bits) - 1)).astype(np.int32)])
+
+
 def moving_frames(
     form: Format, width: int, height: int, sigma: float, count: int, speed: float = 1
 ) -> Iterator[list[Array]]:

@@ -45,7 +45,7 @@ LAYOUTS = {
     "learned columns held": Members(width=20, column=0),
     "limited YUYV chroma": Members(width=37, step=4, lowest=16, highest=240),
     "a mosaic": replace(DEEP, mosaic=1, highest=4000, columns=GIVEN, row=9000, column=7000),
-    "P010 chroma": replace(DEEP, step=4, low_bits=6, highest=1023, row=2500, column=3000),
+    "P010 chroma": replace(DEEP, width=35, step=4, low_bits=6, highest=1023, row=2500, column=3000),
     "one sample": Members(width=1, mosaic=1),
 }
 EXTREMES = {
