@@ -8,8 +8,9 @@ from scipy import ndimage
 from rcm.developing.naming import isos_in_paths
 from rcm.model.errors import RcmError
 from rcm.noise.calibration.fit import Capture, calibrate
-from rcm.noise.profile import RawNoise, load_profile
-from rcm.scenes import photograph
+from rcm.noise.profile import GENERIC_PROFILE, RawNoise, load_profile
+from rcm.scenes import PHOTOGRAPHS, photograph
+from rcm.studies.sensor.electrons import light_of
 from rcm.synthesis.mosaic import LINEAR_LIGHT
 from support import run_rcm
 from support.sensors import capture, vignette, write_dng
@@ -72,15 +73,33 @@ def test_a_flickering_burst_of_any_scene_will_do():
 
 
 @pytest.mark.parametrize(
-    ("name", "pattern"), [("chelsea", "RGGB"), ("coffee", "BGGR"), ("motorcycle_left", "MONO")]
+    ("name", "pattern"), [("astronaut", "RGGB"), ("coffee", "BGGR"), ("motorcycle_left", "MONO")]
 )
 def test_one_picture_gives_both_lines_within_15_percent(name, pattern):
     found = fit([scene(name)], HIGH_ISO, pattern=pattern)
     assert found.used == {"picture": 1}
-    assert found.noise.shot == pytest.approx(HIGH_ISO.shot, rel=0.15)
-    assert found.noise.read == pytest.approx(
-        HIGH_ISO.read, rel=0.15, abs=2 * found.lines[1].read_error
-    )
+    assert_recovers(found.noise, HIGH_ISO, 0.15)
+
+
+@pytest.mark.parametrize("name", PHOTOGRAPHS)
+def test_one_picture_at_iso_400_is_within_15_percent_or_marked(name):
+    """The coffee's own noise is more than that share. `scene` is more vivid than a sensor."""
+    noise = GENERIC_PROFILE.raw_at(400)
+    natural, vivid = (fit([light], noise) for light in (light_of(photograph(name)), scene(name)))
+    close = pytest.approx(noise.shot, rel=0.15)
+    assert natural.noise.shot == close or (name == "coffee" and not natural.trusted)
+    assert vivid.noise.shot == close or not vivid.trusted
+
+
+@pytest.mark.parametrize(("pattern", "trusted"), [("RGGB", True), ("MONO", False)])
+def test_grain_is_told_from_noise_by_colour_or_else_doubted(pattern, trusted):
+    rng, noise = np.random.default_rng(0), GENERIC_PROFILE.raw_at(400)
+    white, soft = rng.normal(0, 1, (2, 512, 512))
+    grain = 0.035 * white + 0.08 * ndimage.gaussian_filter(soft, 1.5)
+    light = (np.geomspace(0.02, 0.6, 512) * np.exp(grain))[..., None] * [0.5, 1, 0.6]
+    found = fit([light], noise, pattern=pattern)
+    assert found.trusted == trusted
+    assert (found.noise.shot == pytest.approx(noise.shot, rel=0.15)) == trusted
 
 
 def write_flats(folder, noise, exposures=EXPOSURES):
@@ -103,7 +122,7 @@ def test_the_command_groups_captures_by_iso_and_draws_the_fit(tmp_path):
 
 
 def test_the_command_measures_or_imports_a_dng(tmp_path):
-    raw = capture(scene("coffee"), HIGH_ISO, np.random.default_rng(0))
+    raw = capture(scene("astronaut"), HIGH_ISO, np.random.default_rng(0))
     tags = [(51041, "d", 2, (0.5, 0.25))]
     path = write_dng(tmp_path / "a.dng", raw.pixels, black=raw.black, iso=800, tags=tags)
     output = tmp_path / "p.json"

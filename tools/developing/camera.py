@@ -15,7 +15,6 @@ from rcm.isp.config import CLEANING_BLOCKS, Config, Denoise
 from rcm.isp.firmware import STAND_IN_PRESET, FirmwareCleaner, SensorNoise, block_of
 from rcm.isp.histories import Histories
 from rcm.model.errors import UsageError
-from rcm.noise.calibration.points import fit_line
 from rcm.noise.calibration.scene import from_scenes
 from rcm.noise.calibration.tiles import SIDE, Tiles
 from rcm.noise.foreign import dng_noise
@@ -32,11 +31,10 @@ def measure_noise(raw: RawImage) -> SensorNoise:
     """A line that holds over the signals in this capture, whatever they are."""
     if min(raw.pixels.shape) < 2 * SIDE:
         return SensorNoise(0, 0)
-    points = from_scenes([Tiles.of(raw, TILES_PER_SITE)])
-    if not len(points):
+    if not (found := from_scenes([Tiles.of(raw, TILES_PER_SITE)])):
         return SensorNoise(0, 0)
-    line = fit_line(points)
-    if not line.shot > 3 * line.shot_error:
+    points, line = found.points, found.line
+    if not found.has_slope:
         return SensorNoise(0, float(np.average(points["variance"], weights=points["error"] ** -2)))
     if line.read >= 0:
         return SensorNoise(min(line.shot, 1), line.read)

@@ -9,7 +9,7 @@ import numpy as np
 from rcm.model.errors import RcmError
 from rcm.noise.calibration import mixture, residuals, scene, stripes
 from rcm.noise.calibration.consistency import is_below_black, require_one_line
-from rcm.noise.calibration.points import Line, fit_line, from_residuals
+from rcm.noise.calibration.points import SCENE, Line, as_points, fit_line, from_residuals
 from rcm.noise.calibration.stripes import LineMeans, MeasuredStripes
 from rcm.noise.calibration.tiles import Tiles
 from rcm.noise.model import NO_STRIPES, RawNoise
@@ -89,11 +89,13 @@ def calibrate(captures: Sequence[Capture]) -> Calibration:
     found = [from_residuals(each) for each in measured]
     separately = list(found)
     from_scenes = bool(scenes) and not (found and _spans_signals(np.concatenate(found)))
-    if from_scenes:
-        found.append(scene.from_scenes(scenes))
-        separately += [scene.from_scenes([each]) for each in scenes] if len(captures) > 1 else []
+    pictured = scene.from_scenes(scenes) if from_scenes else None
+    if pictured:
+        found.append(pictured.points)
+        singles = (scene.from_scenes([each]) for each in scenes if len(captures) > 1)
+        separately += [each.points for each in singles if each]
         used["picture"] = len(scenes)
-    every_point = np.concatenate(found)
+    every_point = np.concatenate(found or [as_points([], SCENE)])
     points = every_point[~is_below_black(every_point)]
     if not len(points):
         raise RcmError(
@@ -101,8 +103,11 @@ def calibrate(captures: Sequence[Capture]) -> Calibration:
         )
 
     pooled = fit_line(points)
+    has_slope = pooled.shot > 3 * pooled.shot_error
+    if pictured and not measured:
+        pooled, has_slope = pictured.line, pictured.has_slope
     disagreement = require_one_line(separately, pooled, captures[0].tiles.step)
-    if not pooled.shot > 3 * pooled.shot_error:
+    if not has_slope:
         raise RcmError(
             "the captures are too alike in brightness to tell shot noise from read noise; "
             "add darker and brighter ones"
@@ -114,7 +119,7 @@ def calibrate(captures: Sequence[Capture]) -> Calibration:
     total = RawNoise.gaussian_only(*np.maximum([(each.shot, each.read) for each in lines], 0).T)
     histograms = [] if from_scenes else mixture.histograms(measured, lines)
     noise = replace(mixture.fit_mixture(histograms, total), stripes=found_stripes)
-    trusted = not from_scenes or scene.is_trustworthy(scenes, pooled)
+    trusted = not pictured or pictured.trusted
     return Calibration(noise, lines, every_point, histograms, used, striping, disagreement, trusted)
 
 

@@ -14,6 +14,14 @@ CLIPPED_QUANTILE = 0.001
 OUTLIER_SIGMAS = 10
 
 
+def _lowest_code(codes: np.ndarray) -> int:
+    """A sensor may clip above code 0. Samples then pile up, whereas a mere tail thins out."""
+    lowest = int(np.quantile(codes, CLIPPED_QUANTILE, method="lower"))
+    counts = np.bincount(codes[codes >= lowest] - lowest)
+    pile, *following = counts[counts > 0][:4]
+    return lowest if pile > np.sum(following) / 2 + 3 * np.sqrt(pile) else 0
+
+
 @dataclass(frozen=True, eq=False)
 class Tiles:
     """Signals are on the profile's scale, from 0 at black to 1 at white."""
@@ -37,7 +45,7 @@ class Tiles:
             codes = windows.reshape(-1, SIDE, SIDE)
             used_bits |= int(np.bitwise_or.reduce(codes[codes < raw.white], axis=None))
             samples.append((codes.astype(np.float32) - black) / span)
-            floors.append(np.quantile(samples[-1].ravel()[::5], CLIPPED_QUANTILE))
+            floors.append((_lowest_code(codes.ravel()[::5]) - black) / span)
             tops.append(samples[-1].max())
         count = len(samples[0])
         grid = 2 * pitch * np.indices(windows.shape[:2]).reshape(2, -1).T

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from rcm.developing.camera import measure_noise
 from rcm.isp import blocks
+from rcm.model.errors import RcmError
 from rcm.noise.calibration.fit import Capture, calibrate
 from rcm.noise.model import GENERIC_PROFILE, NoiseProfile, RawNoise, Stripes
 from rcm.pictures import list_pictures, read_picture
@@ -61,7 +61,11 @@ def single_picture_errors(folder: Path, iso: float) -> np.ndarray:
     true, errors = GENERIC_PROFILE.raw_at(iso), []
     for index, path in enumerate(list_pictures(folder)):
         clean = unprocess(read_picture(path).pixels, GENERIC_PROFILE)
-        found = calibrate([_captured(clean, iso, np.random.default_rng(index))])
+        try:
+            found = calibrate([_captured(clean, iso, np.random.default_rng(index))])
+        except RcmError:  # a refusal counts as wrong, and as marked
+            errors.append([1, 1, False])
+            continue
         shot, read = found.noise.shot[1] / true.shot[1], found.noise.read[1] / true.read[1]
         errors.append([shot - 1, read - 1, found.trusted])
     return np.abs(errors)
@@ -85,7 +89,3 @@ def report(data: Path, work: Path) -> Iterator[str]:
         wrong, marked = errors[:, 0] > 0.15, errors[:, 2] == 0
         caught = f"{np.count_nonzero(wrong & marked)} of the {np.count_nonzero(wrong)} that are off"
         yield f"one picture, ISO {iso}: {np.count_nonzero(marked)} not trusted, with {caught}"
-    pictures = (read_picture(path).pixels for path in list_pictures(data / "test" / "kodak24"))
-    own = [measure_noise(unprocess(each, GENERIC_PROFILE)).shot for each in pictures]
-    iso = np.median(own) / GENERIC_PROFILE.raw_at(1).shot[1]
-    yield f"with no noise added, the pictures' own grain measures as ISO {iso:.0f} in the median"
