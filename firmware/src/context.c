@@ -62,6 +62,9 @@ static int describe_pipe(rcm_pipe *pipe, const rcm_tables *tables, const rcm_con
     pipe->planes = rcm_is_bayer(format) ? RCM_BAYER_PLANES
                    : pipe->rgb || index ? RCM_COLOUR_PLANES
                                         : RCM_GRAY_PLANES;
+#if RCM_HALVES
+    pipe->shift = (uint8_t)rcm_row_shift(format, index);
+#endif
     const int halved = rcm_column_shift(format, index);
     pipe->width = ((int)config->width + halved) >> halved;
 #if RCM_WITH_GAIN || RCM_WITH_MEASURE
@@ -107,18 +110,18 @@ static int plan(const rcm_tables *tables, const rcm_config *config, rcm_arena *a
         if ((error = describe_pipe(&pipe, tables, config, n)) != RCM_OK) {
             return error;
         }
-        latency = rcm_max(latency, pipe.lag << rcm_row_shift(format, n));
+        latency = rcm_max(latency, pipe.lag << rcm_shift_of(&pipe));
     }
     /* A row comes out with the second half of a tick, and a mosaic's tick begins a line late. */
-    latency = (latency | rcm_row_shift(format, 1)) + rcm_is_bayer(format);
+    latency = (latency | rcm_shift_of(&pipe)) + rcm_is_bayer(format);
     rcm_context *context = *built = rcm_take(arena, sizeof(rcm_context));
     rcm_pipe *pipes = rcm_take(arena, (size_t)count * sizeof pipe);
     for (int n = 0; n < count; n++) {
-        const int shift = rcm_row_shift(format, n);
         if (count > 1) {
             describe_pipe(&pipe, tables, config, n);
         }
-        pipe.depth = (latency >> shift) + (rcm_batches(&pipe, format) ? RCM_BATCH : 1);
+        pipe.depth =
+            (latency >> rcm_shift_of(&pipe)) + (rcm_batches(&pipe, format) ? RCM_BATCH : 1);
         rcm_allocate_pipe(&pipe, arena, staging_rows(&pipe, format));
         if (context) {
             pipe.kernels = &context->kernels;
@@ -158,9 +161,9 @@ int rcm_init(rcm_context **context, const rcm_tables *tables, const rcm_config *
     rcm_context *built = *context;
     built->phase = RCM_IDLE;
     built->width = (int)config->width;
-    built->format = (int)config->format;
+    built->format = (uint8_t)config->format;
     built->has_chroma_pipe = rcm_is_yuv(built->format);
-    built->bits = bits_of(config);
+    built->bits = (uint8_t)bits_of(config);
     built->latency = (int)needs.latency;
     rcm_choose_kernels(&built->kernels, config->flags & RCM_PLAIN_C);
     return RCM_OK;

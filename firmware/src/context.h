@@ -11,9 +11,10 @@ enum { RCM_MAX_PIPES = 1 + RCM_WITH_YUV, RCM_MAX_LINES = 1 << 30 };
 
 struct rcm_context {
     uint32_t phase;
-    int width, format, bits;
+    uint8_t format, bits;
     bool has_chroma_pipe;
-    int latency, pushed, pulled; /* in lines */
+    int width;
+    int latency, pushed, walked, pulled; /* in lines */
     rcm_pipe *pipes;
 #if RCM_WITH_RGB
     uint8_t *fourth; /* a ring of 32-bit pixels' fourth bytes, on their way from input to output */

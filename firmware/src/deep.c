@@ -28,8 +28,8 @@ static sample_run find_run(const rcm_context *context, int n, int y) {
         source = n, place = 0, count = 1;
     }
     const rcm_pipe *own = &context->pipes[pipe];
-    return (sample_run){own, rcm_row(own, plane, y >> rcm_row_shift(format, pipe)), source,
-                        place * size, count * size};
+    return (sample_run){own, rcm_row(own, plane, y >> rcm_shift_of(own)), source, place * size,
+                        count * size};
 }
 
 /* Scaling shifts up to 16 bits and rounds two off; raw samples, a mosaic's too, get a net 0. */
@@ -90,7 +90,7 @@ static void pack_run(const rcm_context *context, sample_run run, uint8_t *first,
 /* Chroma's guide: the mean of the luma samples that lie over each of its own in this line. */
 static void unpack_guide(const rcm_context *context, const uint8_t *luma, int y) {
     const rcm_pipe *pipe = &context->pipes[1];
-    int16_t *row = rcm_row(pipe, 0, y >> rcm_row_shift(context->format, 1));
+    int16_t *row = rcm_row(pipe, 0, y >> rcm_shift_of(pipe));
     const int32_t white = (1 << context->bits) - 1, shift = shift_to_16(context, false);
     const int halved = rcm_column_shift(context->format, 1), low = low_bits(context);
     for (int x = 0, width = pipe->width, last = context->width - 1; x < width; x++) {

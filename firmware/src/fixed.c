@@ -31,3 +31,15 @@ int32_t rcm_exp2(int32_t logarithm) {
     return (((mantissa << 22) >> (29 - (bounded >> 8))) + 1) >> 1;
 }
 #endif
+
+#if RCM_WITH_GAIN
+int16_t rcm_exp2_int16(int32_t logarithm) {
+    return (int16_t)rcm_min(rcm_exp2(logarithm), INT16_MAX);
+}
+#endif
+
+#if RCM_MAX_PLANES > 1
+int rcm_count_bits(int mask) {
+    return (mask & 1) + (mask >> 1 & 1) + (mask >> 2 & 1) + (mask >> 3 & 1);
+}
+#endif

@@ -11,6 +11,8 @@
 
 int32_t rcm_log2(uint32_t value);
 int32_t rcm_exp2(int32_t logarithm);
+int16_t rcm_exp2_int16(int32_t logarithm); /* saturates */
+int rcm_count_bits(int mask);              /* of the lowest four */
 
 RCM_INLINE int32_t rcm_min(int32_t a, int32_t b) {
     return a < b ? a : b;

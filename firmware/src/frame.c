@@ -14,7 +14,7 @@ static int halo_of(const rcm_context *context) {
     const int lead = RCM_WITH_MOTION && pipe->flags & RCM_MOTION ? RCM_SEARCH_LEAD : 0;
     int halo = 0;
     for (int n = 0; n < rcm_pipe_count(context); n++) {
-        halo = rcm_max(halo, (pipe[n].lag - lead) << rcm_row_shift(context->format, n));
+        halo = rcm_max(halo, (pipe[n].lag - lead) << rcm_shift_of(&pipe[n]));
     }
     return halo + halo % 2;
 }
@@ -57,7 +57,7 @@ static void filter_batches(rcm_context *context, const rcm_frame *in, const rcm_
     const int height = lines_in(context, in, band);
     /* A temporal stage cannot skip rows. */
     for (int n = 0; !rcm_is_video(context) && n < rcm_pipe_count(context); n++) {
-        context->pipes[n].wanted = top >> rcm_row_shift(context->format, n);
+        context->pipes[n].wanted = top >> rcm_shift_of(&context->pipes[n]);
     }
     for (int ticks = RCM_BATCH, taken = 0, given = top; given < bottom; ticks += RCM_BATCH) {
         for (; taken < rcm_min(ticks, height); taken++) {
@@ -70,7 +70,7 @@ static void filter_batches(rcm_context *context, const rcm_frame *in, const rcm_
             rcm_unpack_line(context, line, taken, false);
         }
         for (int n = 0; n < rcm_pipe_count(context); n++) {
-            const int shift = rcm_row_shift(context->format, n);
+            const int shift = rcm_shift_of(&context->pipes[n]);
             context->pipes[n].rows = (taken + shift) >> shift;
             rcm_walk_stages(&context->pipes[n], RCM_BATCH >> shift, RCM_WHOLE_TICK);
         }
@@ -84,12 +84,9 @@ static void filter_batches(rcm_context *context, const rcm_frame *in, const rcm_
 }
 #endif
 
-RCM_INLINE int filter_band(rcm_context *context, const rcm_controls *controls, const rcm_frame *in,
-                           const rcm_frame *out, const rcm_band *band) {
-    const int error = rcm_start_band(context, controls, band);
-    if (error) {
-        return error;
-    }
+/* Once it has started. */
+RCM_OUT_OF_LINE void filter_band(rcm_context *context, const rcm_frame *in, const rcm_frame *out,
+                                 const rcm_band *band) {
 #if RCM_BATCHES
     if (takes_batches(context)) {
         filter_batches(context, in, out, band);
@@ -99,7 +96,6 @@ RCM_INLINE int filter_band(rcm_context *context, const rcm_controls *controls, c
     filter_lines(context, in, out, band);
     context->pulled = context->pushed;
     context->phase = RCM_FLUSHED;
-    return RCM_OK;
 }
 
 static bool frames_fit(const rcm_context *context, const rcm_frame *in, const rcm_frame *out) {
@@ -120,7 +116,11 @@ int rcm_denoise_frame(rcm_context *context, const rcm_controls *controls, const 
         return RCM_E_ARGUMENT;
     }
     const rcm_band whole = {0, 0, (int)in->height};
-    return filter_band(context, controls, in, out, &whole);
+    const int error = rcm_start_band(context, controls, &whole);
+    if (!error) {
+        filter_band(context, in, out, &whole);
+    }
+    return error;
 }
 
 static bool band_fits(const rcm_context *context, uint32_t height, uint32_t top, uint32_t lines) {
@@ -149,8 +149,9 @@ int rcm_denoise_band(rcm_context *context, const rcm_controls *controls, const r
         return RCM_E_ARGUMENT;
     }
     const rcm_band band = {rcm_max((int)top - halo_of(context), 0), (int)top, (int)(top + lines)};
-    const int error = filter_band(context, controls, in, out, &band);
+    const int error = rcm_start_band(context, controls, &band);
     if (!error) {
+        filter_band(context, in, out, &band);
         context->phase = RCM_IDLE; /* a band's statistics are not the frame's */
     }
     return error;

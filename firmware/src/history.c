@@ -27,6 +27,12 @@ void rcm_build_recall(rcm_pipe *pipe, void *memory) {
     recall->window_stride = rcm_window_stride(pipe);
 }
 
+int16_t *rcm_window_row(const rcm_pipe *pipe, int plane, int y) {
+    const struct rcm_recall *recall = pipe->recall;
+    const ptrdiff_t row = y % recall->window_rows * (2 * pipe->planes + 1) + 2 * plane;
+    return (int16_t *)(void *)(recall->window + row * recall->window_stride) + RCM_WINDOW_PAD;
+}
+
 static size_t row_offset(const rcm_pipe *pipe, int height, int y) {
     const int bytes = rcm_echoes(pipe) ? pipe->planes - rcm_is_chroma(pipe) : 2 * pipe->planes + 1;
     const size_t row_bytes = (size_t)pipe->width * (size_t)bytes;

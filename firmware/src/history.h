@@ -60,11 +60,7 @@ static inline bool rcm_recalls_unchanged(const rcm_pipe *pipe) {
 void rcm_load_output(const rcm_pipe *pipe, int y);
 
 /* A plane of a row in the window. The last plane is the ages, as bytes. */
-static inline int16_t *rcm_window_row(const rcm_pipe *pipe, int plane, int y) {
-    const struct rcm_recall *recall = pipe->recall;
-    const ptrdiff_t row = y % recall->window_rows * (2 * pipe->planes + 1) + 2 * plane;
-    return (int16_t *)(void *)(recall->window + row * recall->window_stride) + RCM_WINDOW_PAD;
-}
+int16_t *rcm_window_row(const rcm_pipe *pipe, int plane, int y);
 
 static inline uint8_t *rcm_window_ages(const rcm_pipe *pipe, int y) {
     return (uint8_t *)rcm_window_row(pipe, pipe->planes, y) - RCM_WINDOW_PAD;

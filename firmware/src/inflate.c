@@ -6,6 +6,8 @@
 
 enum { LONGEST_CODE = 15, LITERALS = 288, DISTANCES = 32, END_OF_BLOCK = 256, BAD_SYMBOL = 999 };
 
+enum { STORED, FIXED, DYNAMIC }; /* types of block */
+
 /* A canonical Huffman code is one array: how many codes have each length, then the symbols in
  * the order of their codes. */
 typedef struct {
@@ -77,15 +79,18 @@ static uint32_t take_symbol(inflater *state, const uint16_t *code) {
     return BAD_SYMBOL;
 }
 
-static void use_fixed_codes(code_books *books) {
+typedef struct {
+    uint32_t literals, distances;
+} code_counts;
+
+static code_counts fixed_lengths(code_books *books) {
     for (uint32_t n = 0; n < LITERALS + DISTANCES; n++) {
         books->lengths[n] = n >= LITERALS ? 5 : n < 144 || n >= 280 ? 8 : n < 256 ? 9 : 7;
     }
-    build_code(books->literals, books->lengths, LITERALS);
-    build_code(books->distances, books->lengths + LITERALS, DISTANCES);
+    return (code_counts){LITERALS, DISTANCES};
 }
 
-static void read_codes(inflater *state, code_books *books) {
+static code_counts read_lengths(inflater *state, code_books *books) {
     static const uint8_t order[19] = {16, 17, 18, 0, 8,  7, 9,  6, 10, 5,
                                       11, 4,  12, 3, 13, 2, 14, 1, 15};
     const uint32_t literals = 257 + take_bits(state, 5);
@@ -102,15 +107,14 @@ static void read_codes(inflater *state, code_books *books) {
                                            : 11 + take_bits(state, 7);
         state->failed |= n + run > total || (symbol == 16 && n == 0);
         if (state->failed) {
-            return;
+            break;
         }
         const uint32_t length = symbol < 16 ? symbol : symbol == 16 ? books->lengths[n - 1] : 0;
         for (const uint32_t end = n + run; n < end; n++) {
             books->lengths[n] = (uint8_t)length;
         }
     }
-    build_code(books->literals, books->lengths, literals);
-    build_code(books->distances, books->lengths + literals, total - literals);
+    return (code_counts){literals, total - literals};
 }
 
 /* Lengths and distances are tiny floats: `precision` leading bits in the symbol, the rest raw. */
@@ -163,21 +167,17 @@ bool rcm_inflate(const uint8_t *in, uint32_t in_size, uint8_t *out, uint32_t out
     inflater state = {in, in + in_size, out, 0, out_size, 0, false};
     for (bool last = false; !last && !state.failed;) {
         last = take_bit(&state);
-        switch (take_bits(&state, 2)) {
-        case 0:
+        const uint32_t type = take_bits(&state, 2);
+        state.failed |= type > DYNAMIC;
+        if (type == STORED) {
             read_stored_block(&state);
-            break;
-        case 1:
-            use_fixed_codes(books);
-            read_coded_block(&state, books);
-            break;
-        case 2:
-            read_codes(&state, books);
-            read_coded_block(&state, books);
-            break;
-        default:
-            return false;
+            continue;
         }
+        const code_counts counts =
+            type == FIXED ? fixed_lengths(books) : read_lengths(&state, books);
+        build_code(books->literals, books->lengths, counts.literals);
+        build_code(books->distances, books->lengths + counts.literals, counts.distances);
+        read_coded_block(&state, books);
     }
     return !state.failed && state.written == out_size;
 }

@@ -33,7 +33,7 @@ typedef struct {
     const uint8_t *corrections;
     uint16_t bins;
     uint8_t centre_shift;
-#if RCM_WITH_SIMD
+#if RCM_LANES
     uint8_t kind;
     uint8_t edges[16]; /* a bin lies as far from the middle as there are edges below |difference| */
 #endif
@@ -66,6 +66,7 @@ enum { RCM_LAYER_GROUP = 8 };
 
 typedef struct {
     const uint8_t *weights; /* by output and then input, about 128; the biases follow */
+    int16_t *spare;         /* room for the inputs, to a multiple of 16 */
     int inputs, outputs;    /* there are at least RCM_LAYER_GROUP outputs */
     int shift;
     int16_t least; /* of an output */

@@ -19,7 +19,7 @@ void rcm_measure_line(const rcm_context *context, const uint8_t *const line[3], 
     bool unpacked = false;
     for (int n = 0; rcm_measures(context) && n < rcm_pipe_count(context); n++) {
         const rcm_pipe *pipe = &context->pipes[n];
-        const int shift = rcm_row_shift(context->format, n), row = y >> shift;
+        const int shift = rcm_shift_of(pipe), row = y >> shift;
         if (!(y & shift) && rcm_wants_row(pipe, row)) {
             if (!unpacked) {
                 rcm_unpack_line(context, line, y, false);
@@ -28,7 +28,7 @@ void rcm_measure_line(const rcm_context *context, const uint8_t *const line[3], 
             rcm_pipe_to_opponent(pipe, row);
             rcm_save_row(pipe, row);
         }
-        rcm_advance_statistics(pipe, y, shift);
+        rcm_advance_statistics(pipe, y);
     }
 }
 

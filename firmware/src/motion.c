@@ -82,8 +82,8 @@ void rcm_begin_motion(const rcm_pipe *pipe, int32_t noise) {
     motion->noise = noise;
 }
 
-static uint8_t *ring_row(const rcm_pipe *pipe, const thumbnail *of, uint8_t *ring, int rows,
-                         int y) {
+RCM_OUT_OF_LINE uint8_t *ring_row(const rcm_pipe *pipe, const thumbnail *of, uint8_t *ring,
+                                  int rows, int y) {
     return ring +
            (ptrdiff_t)(rcm_clamp(y, of->first, of->last) % rows) * pipe->recall->window_stride;
 }
@@ -215,7 +215,7 @@ static int32_t difference_at(const search *at, int dy, int dx, bool alone) {
 }
 
 /* Noise alone must not move a block, so a step away from rest has its price. */
-RCM_INLINE void consider(search *at, rcm_vector to, int32_t difference) {
+static void consider(search *at, rcm_vector to, int32_t difference) {
     const int32_t length = rcm_abs(to.y) + rcm_abs(to.x);
     const int32_t cost = difference + (at->unit * (rcm_min(length, 6) + 3 * (length > 0)) >> 8);
     if (cost < at->cost) {

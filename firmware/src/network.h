@@ -1,5 +1,4 @@
-/* The small perceptrons of model/network.py. Outputs are computed one at a time, on demand, so
- * that a network with hundreds of them needs no more memory than one with two. */
+/* The small perceptrons of model/network.py. */
 #ifndef RCM_NETWORK_H
 #define RCM_NETWORK_H
 
@@ -7,21 +6,22 @@
 
 enum { RCM_MAX_LAYERS = 4, RCM_MAX_HIDDEN = 48, RCM_MAX_LAYER_SHIFT = 15 };
 
-typedef struct rcm_last_layer {
+typedef struct rcm_network_work {
     const uint8_t *layer;
-    const uint8_t *bounds; /* null if the network has none */
-    int16_t inputs[RCM_MAX_HIDDEN];
-    int16_t spare[RCM_MAX_HIDDEN]; /* for a hidden layer's outputs, and before that the features */
-} rcm_last_layer;
+    const uint8_t *bounds;          /* null if the network has none */
+    int16_t values[RCM_MAX_HIDDEN]; /* the features, and then each layer's outputs */
+    int16_t spare[RCM_MAX_HIDDEN];
+} rcm_network_work;
 
 /* Where its last layer ends. */
 const uint8_t *rcm_network_end(const uint8_t *network);
 
-void rcm_run_hidden_layers(const uint8_t *network, const int16_t *features, rcm_last_layer *last);
-int32_t rcm_network_output(const rcm_last_layer *last, int index);
+void rcm_load_features(const uint8_t *network, const int16_t *features, rcm_network_work *work);
 
-/* All outputs of a network that has at most RCM_MAX_HIDDEN, and no bounds. Its features are in
- * `work->spare`, and the outputs take their place. */
-void rcm_run_network(const rcm_kernels *kernels, const uint8_t *network, rcm_last_layer *work);
+/* A last layer with bounds, or more than RCM_MAX_HIDDEN outputs, must be deferred. Its outputs are
+ * then computed on demand, so that hundreds of them need no more memory than two. */
+void rcm_run_network(const rcm_kernels *kernels, const uint8_t *network, bool defers_last,
+                     rcm_network_work *work);
+int32_t rcm_network_output(const rcm_network_work *work, int index);
 
 #endif

@@ -4,6 +4,10 @@ void *rcm_ring_row(const rcm_pipe *pipe, uint8_t *rows, int ring, int depth, int
     return rcm_nth_row(pipe, rows, ring * depth + (int)((unsigned)y % (unsigned)depth));
 }
 
+void *rcm_row(const rcm_pipe *pipe, int plane, int y) {
+    return rcm_ring_row(pipe, pipe->rings, plane, pipe->depth, y);
+}
+
 void rcm_keep_legal(const rcm_pipe *pipe, void *row, const void *before) {
     const int width = pipe->width, top = rcm_is_chroma(pipe) ? 240 : 235;
     if (rcm_is_wide(pipe)) {

@@ -38,22 +38,30 @@ typedef struct {
 #if RCM_WITH_YUV
     bool guided; /* in this frame, a stage uses the guide */
 #endif
+    uint8_t shift; /* 1 if a row stands for two lines */
+#if RCM_WITH_TEMPORAL
+    bool echoes; /* the last stage is an echo, and there is no temporal one */
+#endif
 #if RCM_FUSED
     bool fused_in, fused_out; /* in this frame, read_rgb and write_rgb convert the colours */
+#endif
+    uint16_t grain;
+    uint16_t split;       /* how many parts of steps the first half of a tick has: two to a step */
+    int16_t black, white; /* where samples clip, in 14 bits */
+#if RCM_FUSED
     rcm_finish finish;
 #endif
     const uint8_t *payload, *program;
     const rcm_kernels *kernels;
     rcm_step *steps;
     uint8_t *rings, *turned, *scratch;
-    uint8_t *carry;                 /* a ring of activity, in bytes; null if no stage uses it */
-    uint8_t *kept;                  /* unfiltered rows, for grain and limited range */
-    void *statistics;               /* null unless measuring */
-    struct rcm_bayer *bayer;        /* null unless the planes are a mosaic's */
-    struct rcm_last_layer *network; /* room to run one; null if there is no estimator */
+    uint8_t *carry;                   /* a ring of activity, in bytes; null if no stage uses it */
+    uint8_t *kept;                    /* unfiltered rows, for grain and limited range */
+    void *statistics;                 /* null unless measuring */
+    struct rcm_bayer *bayer;          /* null unless the planes are a mosaic's */
+    struct rcm_network_work *network; /* room to run one; null if there is no estimator */
 #if RCM_WITH_TEMPORAL
     struct rcm_recall *recall; /* null unless the frames are video */
-    bool echoes;               /* the last stage is an echo, and there is no temporal one */
     uint8_t *calm;             /* a ring: how much noise the temporal stage has taken out */
     uint8_t *retained;         /* a ring: an 8-bit program's luma as that stage left them */
 #endif
@@ -66,14 +74,15 @@ typedef struct {
 #if RCM_BATCHES
     int wanted; /* the first row that must come out right in this frame */
 #endif
-    uint16_t grain;
-    uint16_t split;       /* how many parts of steps the first half of a tick has: two to a step */
-    int16_t black, white; /* where samples clip, in 14 bits */
 } rcm_pipe;
 
-/* These four are constants in a small build, which then sheds the code for the other cases. */
+/* These five are constants in a small build, which then sheds the code for the other cases. */
 RCM_INLINE int rcm_planes(const rcm_pipe *pipe) {
     return RCM_MAX_PLANES == 1 ? 1 : pipe->planes;
+}
+
+RCM_INLINE int rcm_shift_of(const rcm_pipe *pipe) {
+    return RCM_HALVES ? pipe->shift : 0;
 }
 
 RCM_INLINE bool rcm_is_wide(const rcm_pipe *pipe) {
@@ -111,9 +120,7 @@ static inline int rcm_kept_depth(const rcm_pipe *pipe) {
     return RCM_BATCHES ? pipe->depth : pipe->lag + 1;
 }
 
-static inline void *rcm_row(const rcm_pipe *pipe, int plane, int y) {
-    return rcm_ring_row(pipe, pipe->rings, plane, pipe->depth, y);
-}
+void *rcm_row(const rcm_pipe *pipe, int plane, int y);
 
 static inline void *rcm_nth_row(const rcm_pipe *pipe, uint8_t *rows, int n) {
     return rows + (ptrdiff_t)n * pipe->stride;

@@ -138,7 +138,7 @@ void rcm_allocate_pipe(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows) {
 #endif
 #if RCM_WITH_MEASURE
     if (rcm_read_u32(pipe->program + RCM_PROGRAM_ESTIMATOR)) {
-        pipe->network = rcm_take(arena, sizeof(rcm_last_layer));
+        pipe->network = rcm_take(arena, sizeof(rcm_network_work));
     }
     if (pipe->flags & RCM_MEASURE) {
         pipe->statistics = rcm_take(arena, rcm_statistics_bytes(pipe));

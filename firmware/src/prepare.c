@@ -11,7 +11,7 @@ typedef struct {
     rcm_bracket around;
     int first, next;
 #if RCM_WITH_MEASURE
-    rcm_last_layer *steering; /* null if the scales are the rungs' alone */
+    rcm_network_work *steering; /* null if the scales are the rungs' alone */
 #endif
 } scale_reader;
 
@@ -23,7 +23,8 @@ static void open_scales(const rcm_pipe *pipe, const rcm_steering *steering, scal
     const uint8_t *network = rcm_follow(pipe->payload, steering->ladder + RCM_LADDER_STEERING);
     reader->steering = network && steering->features ? pipe->network : NULL;
     if (reader->steering) {
-        rcm_run_hidden_layers(network, steering->features, reader->steering);
+        rcm_load_features(network, steering->features, reader->steering);
+        rcm_run_network(pipe->kernels, network, true, reader->steering);
     }
 #endif
 }

@@ -57,6 +57,9 @@
 /* Gain kernels read the temporal stage's calm as bytes, so that it need not be widened. */
 #define RCM_BYTE_CALM ((RCM_NEON || RCM_HELIUM) && RCM_WITH_TEMPORAL)
 
+/* Kernels work on vectors, and so want to know the kind of a lookup. */
+#define RCM_LANES (RCM_AVX2 || RCM_NEON || RCM_HELIUM)
+
 /* Kernels read small tables from rcm_lookup.folded. */
 #define RCM_FOLDED RCM_AVX2
 
@@ -71,6 +74,14 @@
 #define RCM_COUNTS_ZEROS 1
 #else
 #define RCM_COUNTS_ZEROS RCM_AVX2
+#endif
+
+/* Plain loops are compiled once for each value of a stage's order or spread. Where tuned kernels
+ * replace them and size matters, one copy does for RCM_PLAIN_C. */
+#if RCM_TUNED && defined(__OPTIMIZE_SIZE__)
+#define RCM_SPECIALISES 0
+#else
+#define RCM_SPECIALISES 1
 #endif
 
 /* Rows are aligned and padded to this many bytes, so that stage kernels need no tail loops. */

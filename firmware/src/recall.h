@@ -16,22 +16,22 @@ typedef struct {
 } rcm_history_head;
 
 struct rcm_recall {
+    bool known;            /* there are rows to recall */
+    bool tracked;          /* the noise is measured, so flicker is wanted */
     const uint8_t *before; /* null if there is none */
     uint8_t *after;        /* null if the history is the previous output */
     int height;            /* in rows */
     int origin;            /* the frame's row that is the pipe's first */
     int top, bottom;       /* the rows that are this band's to write */
     int strength, exposure;
-    int loaded;               /* the next row to enter the window */
-    bool known;               /* there are rows to recall */
-    bool tracked;             /* the noise is measured, so flicker is wanted */
-    rcm_history_head was, is; /* of before and after */
-    const uint8_t *cells;     /* of before */
+    int loaded;           /* the next row to enter the window */
+    const uint8_t *cells; /* of before */
     int cell_count;
-    int16_t features[RCM_HEAD_VALUES]; /* to steer by */
-    int window_rows, window_stride;    /* the stride is in samples */
+    int window_rows, window_stride; /* the stride is in samples */
     uint8_t *window;
-    struct rcm_motion *motion; /* null unless it is searched for */
+    struct rcm_motion *motion;         /* null unless it is searched for */
+    rcm_history_head was, is;          /* of before and after */
+    int16_t features[RCM_HEAD_VALUES]; /* to steer by */
 };
 #endif
 #endif

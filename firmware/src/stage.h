@@ -92,23 +92,14 @@ static inline bool rcm_valid_offset(int dy, int dx) {
 }
 
 /* The stage's tables on the rung nearest to the frame's level. */
-static inline const uint8_t *rcm_nearest_tables(const rcm_pipe *pipe,
-                                                const rcm_stage_setup *setup) {
-    const rcm_steering *steering = setup->steering;
-    const rcm_bracket around = rcm_rungs_around(pipe, steering->ladder, steering->level);
-    return rcm_rung_tables(pipe, rcm_nearer(around), setup->number);
-}
+const uint8_t *rcm_nearest_tables(const rcm_pipe *pipe, const rcm_stage_setup *setup);
 
 /* A shift of the mean fades with a low strength, but does not grow with a high one. */
-static inline int32_t rcm_final_level(const rcm_pipe *pipe, const rcm_steering *steering) {
-    const int32_t chroma = pipe->planes == RCM_GRAY_PLANES ? steering->level : steering->chroma;
-    return rcm_min(steering->level, rcm_min(steering->luma, chroma));
-}
+int32_t rcm_final_level(const rcm_pipe *pipe, const rcm_steering *steering);
 
 /* How many planes a mask has. */
 static inline int rcm_count_planes(int mask) {
-    return RCM_MAX_PLANES == 1 ? 1
-                               : (mask & 1) + (mask >> 1 & 1) + (mask >> 2 & 1) + (mask >> 3 & 1);
+    return RCM_MAX_PLANES == 1 ? 1 : rcm_count_bits(mask);
 }
 
 #endif

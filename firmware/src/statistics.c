@@ -16,7 +16,7 @@ enum {
     LAST_ROW = (TOPS - 1) * TOP_GAP + LONGEST_LAG,
     SAVED_ROWS = 12,
     BLOCK_WIDTH = 16,
-    BLOCK_SPAN = BLOCK_WIDTH + (RCM_VECTOR > LONGEST_LAG ? 16 : LONGEST_LAG), /* in whole vectors */
+    BLOCK_SPAN = BLOCK_WIDTH + (RCM_LANES ? 16 : LONGEST_LAG), /* in whole vectors */
     STILL = 8,
     MAX_BLOCKS = 1 << 21
 };
@@ -45,11 +45,11 @@ static survey *survey_of(const rcm_pipe *pipe) {
     return (survey *)(void *)((uint8_t *)pipe->statistics + sums_bytes(pipe));
 }
 
-static int block_count(const rcm_pipe *pipe) {
+RCM_OUT_OF_LINE int block_count(const rcm_pipe *pipe) {
     return rcm_max(pipe->width - LONGEST_LAG, 0) / BLOCK_WIDTH;
 }
 
-static int band_period(const rcm_pipe *pipe) {
+RCM_OUT_OF_LINE int band_period(const rcm_pipe *pipe) {
     return 16 * (1 + rcm_min(pipe->width / 640, 7)) + 1;
 }
 
@@ -113,7 +113,7 @@ RCM_OUT_OF_LINE void subtract(int16_t *RCM_RESTRICT out, const void *upper, cons
 }
 
 RCM_INLINE int32_t gap(int16_t a, int16_t b) {
-    if (RCM_VECTOR == sizeof(int32_t)) { /* there are no lanes */
+    if (!RCM_LANES) {
         return rcm_abs(a - b);
     }
     return (uint16_t)((a > b ? a : b) - (a > b ? b : a));
@@ -191,7 +191,8 @@ static void work_until(const rcm_pipe *pipe, int gathered, int voted) {
 
 /* Gathering begins when the first top's squares are in. It takes two rows less than a period, and
  * so ends just before the next band's last top replaces this one's. */
-void rcm_advance_statistics(const rcm_pipe *pipe, int line, int shift) {
+void rcm_advance_statistics(const rcm_pipe *pipe, int line) {
+    const int shift = rcm_shift_of(pipe);
     const int lines = band_period(pipe) << shift, since = line - (LONGEST_LAG << shift);
     const int count = block_count(pipe), band = rcm_min(since / lines, survey_of(pipe)->bands);
     const int done = count * (since % lines + 1), tops = TOPS * count;

@@ -14,8 +14,8 @@ bool rcm_wants_row(const rcm_pipe *pipe, int y);
 /* Takes in row y, which is wanted and holds unfiltered opponent planes. */
 void rcm_save_row(const rcm_pipe *pipe, int y);
 
-/* A line's share of the work, after its row is saved. A row stands for 1 << shift lines. */
-void rcm_advance_statistics(const rcm_pipe *pipe, int line, int shift);
+/* A line's share of the work, after its row is saved. */
+void rcm_advance_statistics(const rcm_pipe *pipe, int line);
 
 /* Finishes the last whole band. False for a frame with no noise, or too small to measure. */
 bool rcm_find_features(const rcm_pipe *pipe, int16_t *features);

@@ -85,14 +85,14 @@ static int steer_by_measurement(const rcm_pipe *pipe, const rcm_controls *contro
         features = rcm_follow_noise(pipe, features);
     }
 #endif
-    int32_t whiteness = features[RCM_WHITENESS], level = features[RCM_LEVEL];
+    const int16_t *found = features;
     if (!rcm_has_voter(estimator)) {
-        rcm_run_hidden_layers(estimator, features, pipe->network);
-        whiteness = rcm_network_output(pipe->network, 0);
-        level = rcm_network_output(pipe->network, 1);
+        rcm_load_features(estimator, features, pipe->network);
+        rcm_run_network(pipe->kernels, estimator, false, pipe->network);
+        found = pipe->network->values;
     }
-    const int ladder = whiteness > 0 ? RCM_LADDER_SIGMA : RCM_LADDER_CAMERA;
-    rcm_steer_to_level(pipe, controls, ladder, level, steering);
+    const int ladder = found[RCM_WHITENESS] > 0 ? RCM_LADDER_SIGMA : RCM_LADDER_CAMERA;
+    rcm_steer_to_level(pipe, controls, ladder, found[RCM_LEVEL], steering);
     steering->features = features;
     return RCM_OK;
 }

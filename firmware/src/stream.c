@@ -74,7 +74,7 @@ int rcm_start_band(rcm_context *context, const rcm_controls *controls, const rcm
     rcm_reset_statistics(context);
 #endif
     context->pipes->grain = controls->grain;
-    context->pushed = context->pulled = 0;
+    context->pushed = context->walked = context->pulled = 0;
     context->phase = RCM_RUNNING;
     return RCM_OK;
 }
@@ -100,9 +100,9 @@ static bool has_planes(const rcm_context *context, int y, const void *luma, cons
     return luma && (cb || due < 2) && (cr || due < 3);
 }
 
-/* A line's share of the work. After the flush, it is called for lines beyond the frame. */
-static void walk_line(const rcm_context *context, int y) {
-    const int format = context->format;
+/* The next line's share of the work. After the flush, that line lies beyond the frame. */
+static void walk_line(rcm_context *context) {
+    const int format = context->format, y = context->walked++;
     const bool arrived = y < context->pushed;
 #if RCM_WITH_BAYER
     if (context->pipes->flags & RCM_REPAIR_DEFECTS && y >= 2 && y - 2 < context->pushed) {
@@ -111,9 +111,9 @@ static void walk_line(const rcm_context *context, int y) {
 #endif
     for (int n = 0; n < rcm_pipe_count(context); n++) {
         /* Chroma arrives with the first line of its two; a mosaic's row ends with the second. */
-        const enum rcm_share share = !rcm_row_shift(format, n)       ? RCM_WHOLE_TICK
-                                     : y % 2 == rcm_is_bayer(format) ? RCM_FIRST_HALF
-                                                                     : RCM_SECOND_HALF;
+        const enum rcm_share share = !rcm_shift_of(&context->pipes[n]) ? RCM_WHOLE_TICK
+                                     : y % 2 == rcm_is_bayer(format)   ? RCM_FIRST_HALF
+                                                                       : RCM_SECOND_HALF;
         context->pipes[n].rows += arrived && share != RCM_SECOND_HALF;
         rcm_walk_stages(&context->pipes[n], 1, share);
     }
@@ -137,7 +137,7 @@ int rcm_push_planar(rcm_context *context, const void *luma, const void *cb, cons
 #endif
     rcm_unpack_line(context, line, y, true);
     context->pushed++;
-    walk_line(context, y);
+    walk_line(context);
     return RCM_OK;
 }
 
@@ -155,10 +155,8 @@ int rcm_pull_planar(rcm_context *context, void *luma, void *cb, void *cr) {
     if (!has_planes(context, y, luma, cb, cr)) {
         return RCM_E_ARGUMENT;
     }
-    /* Only a frame that is shorter than the latency needs more than one. */
-    const int due = y + context->latency;
-    for (int next = rcm_max(context->pushed, y ? due : 0); next <= due; next++) {
-        walk_line(context, next);
+    while (context->walked <= y + context->latency) {
+        walk_line(context);
     }
 #if RCM_WITH_ECHO
     if (context->pipes->echoes) {

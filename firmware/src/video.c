@@ -14,7 +14,7 @@ static bool from_output(const rcm_context *context) {
 }
 
 static int rows_of(const rcm_context *context, int pipe, int lines) {
-    const int shift = rcm_row_shift(context->format, pipe);
+    const int shift = rcm_shift_of(&context->pipes[pipe]);
     return (lines + shift) >> shift;
 }
 
@@ -140,7 +140,7 @@ void rcm_echo_line(rcm_context *context, int y) {
     }
     for (int n = 0; n < rcm_pipe_count(context); n++) {
         const rcm_pipe *pipe = &context->pipes[n];
-        const int shift = rcm_row_shift(context->format, n);
+        const int shift = rcm_shift_of(pipe);
         if (!(y & shift) && !pipe->bypass) {
             rcm_echo_class.run(pipe, last_step(pipe), y >> shift);
         }
@@ -159,7 +159,7 @@ void rcm_recall_output(const rcm_context *context, int y) {
     }
     for (int n = 0; n < rcm_pipe_count(context); n++) {
         const rcm_pipe *pipe = &context->pipes[n];
-        const int shift = rcm_row_shift(context->format, n);
+        const int shift = rcm_shift_of(pipe);
         if (!(y & shift)) {
             rcm_pipe_to_opponent(pipe, y >> shift);
             rcm_load_output(pipe, pipe->recall->origin + (y >> shift));

@@ -1,5 +1,7 @@
 #include "votes.h"
 
+#include <string.h>
+
 #include "network.h"
 
 #if RCM_WITH_MEASURE
@@ -10,6 +12,17 @@ enum {
     MOST_VALUE = 8 * RCM_OCTAVE - 1,
     ENOUGH_BLOCKS = 7 * RCM_OCTAVE
 };
+
+int rcm_feature_count(int planes, bool votes) {
+    if (planes == RCM_GRAY_PLANES) {
+        return votes ? 16 : 19;
+    }
+    return planes != RCM_COLOUR_PLANES ? 0 : votes ? 20 : 31;
+}
+
+const uint8_t *rcm_estimator(const rcm_pipe *pipe) {
+    return rcm_follow(pipe->payload, pipe->program + RCM_PROGRAM_ESTIMATOR);
+}
 
 static int32_t log_of(uint32_t energy) {
     return rcm_log2(energy + 512);
@@ -45,9 +58,9 @@ static void find_traits(const rcm_pipe *pipe, const rcm_block *block, int16_t *t
 }
 
 void rcm_vote(const rcm_pipe *pipe, const rcm_block *block, rcm_tally *tally) {
-    const int16_t *vote = pipe->network->spare;
-    find_traits(pipe, block, pipe->network->spare);
-    rcm_run_network(pipe->kernels, rcm_estimator(pipe) + 1, pipe->network);
+    const int16_t *vote = pipe->network->values;
+    find_traits(pipe, block, pipe->network->values);
+    rcm_run_network(pipe->kernels, rcm_estimator(pipe) + 1, false, pipe->network);
     for (int ballot = 0; ballot < RCM_BALLOTS; ballot++) {
         const int32_t logarithm = 2 * *vote++ + USUAL_WEIGHT;
         const int32_t weight = rcm_exp2(rcm_clamp(logarithm, 0, MOST_WEIGHT));
@@ -73,23 +86,21 @@ bool rcm_judge(const rcm_pipe *pipe, const rcm_tally *tally, int16_t *features) 
         return false;
     }
     const int32_t blocks = rcm_log2(tally->blocks);
-    int16_t *counted = pipe->network->spare;
+    int16_t *values = pipe->network->values;
     for (int ballot = 0; ballot < RCM_BALLOTS; ballot++) {
         const uint32_t weight = tally->weights[ballot];
         for (int n = 0; n < RCM_VALUES; n++) {
-            counted[ballot * RCM_VALUES + n] = mean_of(tally->totals[ballot][n], weight);
+            values[ballot * RCM_VALUES + n] = mean_of(tally->totals[ballot][n], weight);
         }
-        counted[RCM_BALLOTS * RCM_VALUES + ballot] =
+        values[RCM_BALLOTS * RCM_VALUES + ballot] =
             (int16_t)((rcm_log2(weight) - blocks - USUAL_WEIGHT) >> 1);
     }
-    counted[RCM_VOTE_SIZE] = (int16_t)rcm_min(blocks - ENOUGH_BLOCKS, 0);
-    rcm_run_hidden_layers(rcm_network_end(rcm_estimator(pipe) + 1), counted, pipe->network);
-    if (rcm_network_output(pipe->network, RCM_LEVEL) <= RCM_QUIETEST) {
+    values[RCM_VOTE_SIZE] = (int16_t)rcm_min(blocks - ENOUGH_BLOCKS, 0);
+    rcm_run_network(pipe->kernels, rcm_network_end(rcm_estimator(pipe) + 1), false, pipe->network);
+    if (values[RCM_LEVEL] <= RCM_QUIETEST) {
         return false;
     }
-    for (int n = 0; n < rcm_feature_count(pipe->planes, true); n++) {
-        features[n] = (int16_t)rcm_network_output(pipe->network, n);
-    }
+    memcpy(features, values, (size_t)rcm_feature_count(pipe->planes, true) * sizeof *features);
     return true;
 }
 

@@ -31,19 +31,12 @@ static inline bool rcm_has_voter(const uint8_t *estimator) {
     return estimator && !estimator[0];
 }
 
-static inline const uint8_t *rcm_estimator(const rcm_pipe *pipe) {
-    return rcm_follow(pipe->payload, pipe->program + RCM_PROGRAM_ESTIMATOR);
-}
+const uint8_t *rcm_estimator(const rcm_pipe *pipe);
 
 static inline int rcm_trait_count(int planes) {
     return planes == RCM_GRAY_PLANES ? 11 : planes == RCM_COLOUR_PLANES ? 17 : 0;
 }
 
-static inline int rcm_feature_count(int planes, bool votes) {
-    if (planes == RCM_GRAY_PLANES) {
-        return votes ? 16 : 19;
-    }
-    return planes != RCM_COLOUR_PLANES ? 0 : votes ? 20 : 31;
-}
+int rcm_feature_count(int planes, bool votes);
 
 #endif

@@ -1,5 +1,6 @@
 #include "walk.h"
 
+#include <limits.h>
 #include <string.h>
 
 #include "bayer.h"
@@ -86,30 +87,33 @@ static void leave(const rcm_pipe *pipe, int y) {
     convert_colours(pipe, y, false);
 }
 
+/* Rows to work on. Without batches it is one or none, which spares a small core the loops. */
 typedef struct {
     int next, end;
 } row_span;
 
-/* The rows of the frame that the last ticks have brought to a place `lag` behind the newest. */
-RCM_INLINE row_span rows_due(const rcm_pipe *pipe, int ticks, int lag) {
+RCM_INLINE void advance(row_span *rows) {
+    rows->next = RCM_BATCHES ? rows->next + 1 : rows->end;
+}
+
+/* The rows from `top` down that the last ticks have brought to a place `lag` behind the newest. */
+RCM_INLINE row_span rows_due(const rcm_pipe *pipe, int ticks, int lag, int top) {
     const int end = pipe->ticks - lag;
-    if (!RCM_BATCHES) { /* says "one row or none" in a way that spares a small core the loop */
-        return (row_span){end - 1, end - (end <= 0 || end > pipe->rows)};
+    if (!RCM_BATCHES) {
+        return (row_span){end - 1, end > top && end <= pipe->rows ? INT_MAX : INT_MIN};
     }
-    return (row_span){rcm_max(end - ticks, 0), rcm_min(end, pipe->rows)};
+    return (row_span){rcm_max(end - ticks, top), rcm_min(end, pipe->rows)};
 }
 
 /* Above the wanted rows, a stage gives only what later ones look up at, and takes a run-up. */
-RCM_INLINE row_span rows_for_step(const rcm_pipe *pipe, int ticks, int n) {
-    const int lag = pipe->steps[n].lag;
-    row_span rows = rows_due(pipe, ticks, lag);
+RCM_INLINE int top_for_step(const rcm_pipe *pipe, int n) {
+    (void)pipe, (void)n;
 #if RCM_BATCHES
-    if (pipe->wanted) {
-        const int reach = lag - (n ? pipe->steps[n - 1].lag : 0);
-        rows.next = rcm_max(rows.next, pipe->wanted - (pipe->lag - lag) - 2 * reach);
-    }
+    const int lag = pipe->steps[n].lag, reach = lag - (n ? pipe->steps[n - 1].lag : 0);
+    return pipe->wanted ? rcm_max(pipe->wanted - (pipe->lag - lag) - 2 * reach, 0) : 0;
+#else
+    return 0;
 #endif
-    return rows;
 }
 
 /* Parts are numbered from 0, two to a step: its look ahead, and its run. */
@@ -120,24 +124,17 @@ static void run_parts(const rcm_pipe *pipe, int ticks, int first, int end) {
             continue;
         }
         const rcm_stage_class *kind = rcm_class_of(step->record);
-        const bool runs = !RCM_HALVES || 2 * n + 1 < end;
+        const int top = top_for_step(pipe, n);
+        row_span rows = rows_due(pipe, ticks, step->lag, RCM_LOOKS_AHEAD ? INT_MIN : top);
+        for (; rows.next < rows.end; advance(&rows)) {
 #if RCM_LOOKS_AHEAD
-        if (kind->look_ahead) {
-            const int last = pipe->ticks - step->lag;
-            for (int y = last - (RCM_BATCHES ? ticks : 1); y < rcm_min(last, pipe->rows); y++) {
-                if (2 * n >= first) {
-                    kind->look_ahead(pipe, step, y);
-                }
-                if (runs && y >= 0) {
-                    kind->run(pipe, step, y);
-                }
+            if (kind->look_ahead && 2 * n >= first) {
+                kind->look_ahead(pipe, step, rows.next);
             }
-            continue;
-        }
 #endif
-        for (row_span rows = rows_for_step(pipe, ticks, n); runs && rows.next < rows.end;
-             rows.next++) {
-            kind->run(pipe, step, rows.next);
+            if (rows.next >= top && (!RCM_HALVES || 2 * n + 1 < end)) {
+                kind->run(pipe, step, rows.next);
+            }
         }
     }
 }
@@ -149,8 +146,8 @@ void rcm_walk_stages(rcm_pipe *pipe, int ticks, enum rcm_share share) {
     if (pipe->bypass) {
         return;
     }
-    row_span fresh = rows_due(pipe, ticks, RCM_WITH_BAYER && pipe->flags & RCM_REPAIR_DEFECTS);
-    for (; begins && fresh.next < fresh.end; fresh.next++) {
+    row_span fresh = rows_due(pipe, ticks, RCM_WITH_BAYER && pipe->flags & RCM_REPAIR_DEFECTS, 0);
+    for (; begins && fresh.next < fresh.end; advance(&fresh)) {
         enter(pipe, fresh.next);
     }
     run_parts(pipe, ticks, begins ? 0 : pipe->split, ends ? 2 * pipe->opponent_steps : pipe->split);
@@ -158,15 +155,15 @@ void rcm_walk_stages(rcm_pipe *pipe, int ticks, enum rcm_share share) {
         return;
     }
     const int lag = RCM_MANY_KINDS ? pipe->opponent_lag : pipe->lag;
-    for (row_span rows = rows_due(pipe, ticks, lag); rows.next < rows.end; rows.next++) {
+    for (row_span rows = rows_due(pipe, ticks, lag, 0); rows.next < rows.end; advance(&rows)) {
         leave(pipe, rows.next);
     }
     if (RCM_MANY_KINDS) {
         run_parts(pipe, ticks, 2 * pipe->opponent_steps,
                   2 * pipe->program[RCM_PROGRAM_STAGE_COUNT]);
     }
-    row_span done = rows_due(pipe, ticks, pipe->lag);
-    for (; pipe->flags & RCM_LIMITED_RANGE && done.next < done.end; done.next++) {
+    row_span done = rows_due(pipe, ticks, pipe->lag, 0);
+    for (; pipe->flags & RCM_LIMITED_RANGE && done.next < done.end; advance(&done)) {
         for (int n = 0; n < 1 + rcm_is_chroma(pipe); n++) {
             rcm_keep_legal(pipe, rcm_row(pipe, n + rcm_is_chroma(pipe), done.next),
                            kept_row(pipe, n, done.next));

@@ -2,8 +2,9 @@
 #include "arm.h"
 
 #if (RCM_NEON || RCM_HELIUM || RCM_DSP) && RCM_WITH_MEASURE
+#include <string.h>
+
 #include "../fixed.h"
-#include "../network.h"
 
 /* `add_products` takes DOT_STEP weights, input n lies at `place_of(n)`, and TOGETHER outputs share
  * a pass over the inputs. */
@@ -71,7 +72,8 @@ RCM_INLINE int32_t dot_total(dot_sum sum) {
 static void run_layer_arm(int16_t *out, const int16_t *in, const rcm_layer *given) {
     const rcm_layer layer = *given;
     const uint8_t *biases = layer.weights + layer.inputs * layer.outputs;
-    int16_t inputs[RCM_MAX_HIDDEN] = {0};
+    int16_t *inputs = layer.spare;
+    memset(inputs + ((layer.inputs - 1) & -DOT_STEP), 0, DOT_STEP * sizeof *inputs);
     int32_t start = 1 << layer.shift >> 1;
     for (int n = 0; n < layer.inputs; n++) {
         inputs[place_of(n)] = in[n];

@@ -54,7 +54,9 @@ void rcm_scale_activity(uint8_t *activity, const rcm_activity *from, int count) 
 
 static void gain_activity(uint8_t *out, const rcm_activity *from, int count) {
     for (int plane = 0; plane < from->planes; plane++) {
-        if (from->order == 1) {
+        if (!RCM_SPECIALISES) {
+            add_activity(out, from, plane, count, from->order);
+        } else if (from->order == 1) {
             add_activity(out, from, plane, count, 1);
         } else {
             add_activity(out, from, plane, count, 2);
@@ -87,7 +89,9 @@ static void gain_smooth(uint8_t *bins, const rcm_smoothing *from, int count) {
     uint8_t *RCM_RESTRICT carry = from->carry;
     const uint8_t *smoothed = from->spread ? bins : from->activity;
     const int rate = from->rate;
-    if (from->spread == 1) {
+    if (!RCM_SPECIALISES && from->spread) {
+        smooth_both_ways(bins, *from, count, from->spread);
+    } else if (from->spread == 1) {
         smooth_both_ways(bins, *from, count, 1);
     } else if (from->spread == 2) {
         smooth_both_ways(bins, *from, count, 2);
@@ -117,7 +121,9 @@ RCM_INLINE void exchange(rcm_exchange at, int count, int order) {
 }
 
 static void gain_exchange(const rcm_exchange *at, int count) {
-    if (at->order == 1) {
+    if (!RCM_SPECIALISES) {
+        exchange(*at, count, at->order);
+    } else if (at->order == 1) {
         exchange(*at, count, 1);
     } else {
         exchange(*at, count, 2);

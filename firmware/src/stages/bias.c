@@ -23,7 +23,7 @@ static bool prepare_bias(const rcm_pipe *pipe, const rcm_step *step, const rcm_s
     for (int colour = 0; colour < pipe->planes; colour++) {
         int32_t sizes[SHAPES];
         for (int n = 0; n < SHAPES; n++) {
-            sizes[n] = rcm_min(rcm_exp2(setup->scales[colour * SHAPES + n] + level), INT16_MAX);
+            sizes[n] = rcm_exp2_int16(setup->scales[colour * SHAPES + n] + level);
         }
         for (int knot = 0; knot < RCM_KNOTS; knot++) {
             int32_t sum = 1 << 9;

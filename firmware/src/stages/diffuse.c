@@ -10,6 +10,12 @@
 
 enum { DIFFUSE_DY = RCM_FIELD_PLANES + 1, DIFFUSE_DX, MOST_FLUX = 63 };
 
+void rcm_extend_row(uint8_t *row, int width, int further) {
+    for (int x = width; x < ((width + RCM_GROUP - 1) & -RCM_GROUP) + further; x++) {
+        row[x] = row[width - 1];
+    }
+}
+
 static bool describe_diffuse(const uint8_t *record, int planes, rcm_traits *traits) {
     const uint8_t dy = record[DIFFUSE_DY], dx = record[DIFFUSE_DX];
     traits->fields = DIFFUSE_DX;

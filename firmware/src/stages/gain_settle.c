@@ -3,14 +3,10 @@
 
 #if RCM_WITH_GAIN
 
-static int16_t exp2_int16(int32_t logarithm) {
-    return (int16_t)rcm_min(rcm_exp2(logarithm), INT16_MAX);
-}
-
 /* A plane filtered more weakly than its stage reads the table further along. */
 static void scale_gains(int16_t *gains, const uint8_t *table, int32_t amplitude, int32_t deficit) {
     const int32_t stretch = rcm_exp2(rcm_min(deficit, 5 * RCM_OCTAVE) + 7 * RCM_OCTAVE);
-    const int32_t factor = exp2_int16(amplitude + 13 * RCM_OCTAVE), last = RCM_GAIN_BINS - 1;
+    const int32_t factor = rcm_exp2_int16(amplitude + 13 * RCM_OCTAVE), last = RCM_GAIN_BINS - 1;
     for (int32_t bin = 0; bin < RCM_GAIN_BINS; bin++) {
         const int32_t place = rcm_min((2 * bin + 1) * stretch - 128, last << 8);
         const int32_t lower = table[place >> 8] - 128,
@@ -52,11 +48,11 @@ void rcm_settle_gain(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage
         if (reads >> plane & 1) {
             /* Noise left in one plane on purpose must not stop the filtering of the others. */
             const int32_t relief = rcm_clamp(top - level - 2 * RCM_OCTAVE, 0, 3 * RCM_OCTAVE / 2);
-            state->weights[read] = exp2_int16(weights[read] - top - relief + 13 * RCM_OCTAVE);
+            state->weights[read] = rcm_exp2_int16(weights[read] - top - relief + 13 * RCM_OCTAVE);
             read++;
         }
         if (rcm_group_leaders(filters) >> plane & 1) {
-            state->filtered[filtered].limit = exp2_int16(shared[0] + level + 7 * RCM_OCTAVE);
+            state->filtered[filtered].limit = rcm_exp2_int16(shared[0] + level + 7 * RCM_OCTAVE);
             scale_gains(state->filtered[filtered].gains, table, amplitudes[filtered], top - level);
             table += RCM_GAIN_BINS;
             filtered++;

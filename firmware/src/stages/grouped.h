@@ -5,14 +5,10 @@
 #include "../stage.h"
 
 static inline uint32_t rcm_group_weight(int32_t scale, int32_t level) {
-    return (uint32_t)rcm_min(rcm_exp2(scale - level + 11 * RCM_OCTAVE), INT16_MAX);
+    return (uint32_t)rcm_exp2_int16(scale - level + 11 * RCM_OCTAVE);
 }
 
 /* Repeats a row's last sample to the end of its group, and `further` beyond. */
-RCM_INLINE void rcm_extend_row(uint8_t *row, int width, int further) {
-    for (int x = width; x < ((width + RCM_GROUP - 1) & -RCM_GROUP) + further; x++) {
-        row[x] = row[width - 1];
-    }
-}
+void rcm_extend_row(uint8_t *row, int width, int further);
 
 #endif

@@ -67,7 +67,7 @@ const uint8_t *rcm_tables_at(const rcm_pipe *pipe, const rcm_stage_setup *setup,
                                        : rcm_rung_tables(pipe, rcm_nearer(around), setup->number);
 }
 
-#if RCM_WITH_SIMD
+#if RCM_LANES
 static bool find_edges(rcm_lookup *lookup) {
     const int middle = lookup->bins / 2;
     int found = 0;
@@ -127,7 +127,7 @@ void rcm_bind_lookup(rcm_lookup *lookup, rcm_lookup_shape shape, const uint8_t *
     lookup->corrections = corrections;
     lookup->bins = (uint16_t)(shape.last_bin + 1);
     lookup->centre_shift = (uint8_t)(8 - shape.centre_bits);
-#if RCM_WITH_SIMD
+#if RCM_LANES
     lookup->kind = classify(lookup, shape);
 #endif
 }

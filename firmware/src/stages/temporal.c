@@ -78,8 +78,7 @@ static bool prepare_temporal(const rcm_pipe *pipe, const rcm_step *step,
     temporal_state *state = step->state;
     settle_ages(pipe, state, rcm_nearest_tables(pipe, setup));
     for (int n = 0; n < 4; n++) {
-        state->weights[n] =
-            (int16_t)rcm_min(rcm_exp2(scales[n] - level + 13 * RCM_OCTAVE), INT16_MAX);
+        state->weights[n] = rcm_exp2_int16(scales[n] - level + 13 * RCM_OCTAVE);
     }
     for (int bin = 0; bin < RCM_GAIN_BINS; bin++) {
         const int32_t logarithm = rcm_by_brightness(scales + 4, bin);

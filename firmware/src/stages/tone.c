@@ -24,8 +24,8 @@ static rcm_toe settle_toe(const int16_t *scales, int32_t level) {
         shift++;
     }
     const int32_t shortfall = 15 * RCM_OCTAVE - rcm_log2((uint32_t)reach << shift);
-    const int32_t push = rcm_exp2(scales[1] + level + 6 * RCM_OCTAVE + 2 * shortfall);
-    return (rcm_toe){0, (int16_t)reach, shift, (int16_t)rcm_min(push, INT16_MAX)};
+    const int16_t push = rcm_exp2_int16(scales[1] + level + 6 * RCM_OCTAVE + 2 * shortfall);
+    return (rcm_toe){0, (int16_t)reach, shift, push};
 }
 
 static bool prepare_tone(const rcm_pipe *pipe, const rcm_step *step, const rcm_stage_setup *setup) {
