@@ -18,6 +18,13 @@
 #define RCM_OUT_OF_LINE static
 #endif
 
+/* Lets a core without unaligned access copy a word at once. */
+#ifdef __GNUC__
+#define RCM_WORD_ALIGNED(pointer) __builtin_assume_aligned(pointer, 4)
+#else
+#define RCM_WORD_ALIGNED(pointer) (pointer)
+#endif
+
 #if defined(__arm__) || defined(__aarch64__)
 #if defined(__clang__)
 #define RCM_UNROLL _Pragma("unroll")

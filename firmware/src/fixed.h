@@ -38,6 +38,16 @@ RCM_INLINE uint8_t rcm_clamp_byte(int32_t value) {
 #endif
 }
 
+/* Clamps to a constant number of bits. Compilers miss these instructions when a loop has several.
+ */
+#if defined(__GNUC__) && defined(__arm__) && defined(__ARM_FEATURE_SAT)
+#define RCM_CLAMP_UNSIGNED(value, bits) ((int32_t)__builtin_arm_usat(value, bits))
+#define RCM_CLAMP_SIGNED(value, bits) ((int32_t)__builtin_arm_ssat(value, bits))
+#else
+#define RCM_CLAMP_UNSIGNED(value, bits) rcm_clamp(value, 0, (1 << (bits)) - 1)
+#define RCM_CLAMP_SIGNED(value, bits) rcm_clamp(value, -(1 << (bits)) / 2, (1 << (bits)) / 2 - 1)
+#endif
+
 /* Rounds ties to even. `bits` is at least 1. */
 RCM_INLINE int32_t rcm_shift_even(int32_t value, int bits) {
     return (value + (1 << (bits - 1)) - 1 + ((value >> bits) & 1)) >> bits;

@@ -31,6 +31,7 @@ enum rcm_lookup_kind {
 typedef struct {
     const uint8_t *compander; /* points at the entry for a difference of 0 */
     const uint8_t *corrections;
+    const int8_t *signed_corrections; /* null but for one small table with a symmetric compander */
     uint16_t bins;
     uint8_t centre_shift;
 #if RCM_LANES

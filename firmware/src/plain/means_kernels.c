@@ -1,4 +1,6 @@
 /* Plain C: the conditional-means lookups of model/means.py. */
+#include <string.h>
+
 #include "../fixed.h"
 #include "../kernels.h"
 
@@ -17,39 +19,57 @@ RCM_INLINE uint8_t look_up(triple_tables tables, int32_t lines, int32_t first, i
     return rcm_clamp_byte(line[bin_of[second]] + (centre - 128));
 }
 
-/* The usual case, a table without centre bins, gets loops that take two samples a turn. They are
- * most of tiny's time on a small core. */
-RCM_OUT_OF_LINE void filter_chain_in_pairs(uint8_t *start, const uint8_t *end, int distance,
-                                           const rcm_lookup *lookup) {
-    const triple_tables tables = {lookup->compander, lookup->corrections, lookup->bins};
-    int32_t centre = *start;
-    const uint8_t *bin_of = tables.compander - centre;
-    ptrdiff_t back = 0;
+/* The usual case, a table with `signed_corrections`, gets loops that take four samples a turn. They
+ * are most of tiny's time on a small core. */
+enum { TURN = 4 };
+
+/* Samples `distance` apart form a chain. By symmetry, the bin of a link serves both of its ends. */
+typedef struct {
+    const uint8_t *compander;
+    const int8_t *last_line;
+    int32_t bins, centre, earlier_bin;
+} chain;
+
+RCM_INLINE uint8_t filter_link(chain *at, int32_t next) {
+    const int32_t bin = at->compander[next - at->centre];
+    const int32_t result = at->centre + at->last_line[bin - at->earlier_bin * at->bins];
+    at->earlier_bin = bin;
+    at->centre = next;
+    return (uint8_t)RCM_CLAMP_UNSIGNED(result, 8);
+}
+
+RCM_OUT_OF_LINE void filter_usual_chain(uint8_t *start, const uint8_t *end, ptrdiff_t distance,
+                                        const rcm_lookup *lookup) {
+    const int32_t bins = lookup->bins;
+    chain at = {lookup->compander, lookup->signed_corrections + (bins - 1) * bins, bins, *start,
+                lookup->compander[*start - start[-distance]]};
+    ptrdiff_t back = 0, twice = 0;
     RCM_ADVANCE(back, -distance);
-    const uint8_t *line = tables.corrections + bin_of[start[back]] * tables.bins;
-    uint8_t *second = start + distance; /* of the pair */
-    end += distance;
-    do {
-        RCM_UNROLL
-        for (int n = 0; n < 2; n++) {
-            const int32_t next = second[n * distance], correction = line[bin_of[next]];
-            bin_of = tables.compander - next;
-            line = tables.corrections + bin_of[centre] * tables.bins;
-            second[n ? 0 : back] = rcm_clamp_byte(correction + (centre - 128));
-            centre = next;
-        }
-        RCM_ADVANCE(second, 2 * distance);
-    } while (second < end);
+    RCM_ADVANCE(twice, 2 * distance);
+    uint8_t *second = start + distance; /* of the turn */
+    ptrdiff_t left = end - start - (TURN - 1) * distance;
+    if (left > 0) {
+        do {
+            second[back] = filter_link(&at, second[0]);
+            second[0] = filter_link(&at, second[distance]);
+            second[distance] = filter_link(&at, second[twice]);
+            second[twice] = filter_link(&at, (second + twice)[distance]);
+            second += 2 * twice;
+            left -= 2 * twice;
+        } while (left > 0);
+    }
+    for (; second + back < end; second += distance) {
+        second[back] = filter_link(&at, *second);
+    }
 }
 
 void rcm_triple_across(uint8_t *row, int distance, int count, const rcm_lookup *lookup) {
     const triple_tables tables = {lookup->compander, lookup->corrections, lookup->bins};
     const int shift = lookup->centre_shift;
     const uint8_t *end = row + count;
-    /* Samples `distance` apart form a chain, whose last unfiltered link stays in a register. */
     for (uint8_t *start = row; start < row + distance; start++) {
-        if (shift == 8 && distance <= 2) { /* a row is padded to whole pairs of these */
-            filter_chain_in_pairs(start, end, distance, lookup);
+        if (lookup->signed_corrections) {
+            filter_usual_chain(start, end, distance, lookup);
             continue;
         }
         int32_t first = start[-distance], centre = *start;
@@ -65,9 +85,10 @@ void rcm_triple_across(uint8_t *row, int distance, int count, const rcm_lookup *
 void rcm_triple_down(uint8_t *row, const uint8_t *first, const uint8_t *second, uint8_t *keep,
                      int count, const rcm_lookup *lookup) {
     const triple_tables tables = {lookup->compander, lookup->corrections, lookup->bins};
-    const int shift = lookup->centre_shift;
+    const int8_t *table = lookup->signed_corrections;
     const uint8_t *end = row + count;
-    if (shift < 8) {
+    if (!table) {
+        const int shift = lookup->centre_shift;
         do {
             const uint8_t centre = *row;
             *row++ = look_up(tables, (centre >> shift) * tables.bins, *first++, centre, *second++);
@@ -76,16 +97,20 @@ void rcm_triple_down(uint8_t *row, const uint8_t *first, const uint8_t *second, 
         return;
     }
     do {
+        uint32_t old;
+        memcpy(&old, RCM_WORD_ALIGNED(row), TURN);
         RCM_UNROLL
-        for (int n = 0; n < 2; n++) {
-            const uint8_t centre = *row;
-            *row = look_up(tables, 0, *first, centre, *second);
-            *keep = centre;
+        for (int n = 0; n < TURN; n++) {
+            const int32_t centre = *row;
+            const uint8_t *bin_of = tables.compander - centre;
+            const int8_t *line = table + bin_of[*first] * tables.bins;
+            *row = (uint8_t)RCM_CLAMP_UNSIGNED(centre + line[bin_of[*second]], 8);
             RCM_ADVANCE(row, 1);
             RCM_ADVANCE(first, 1);
             RCM_ADVANCE(second, 1);
-            RCM_ADVANCE(keep, 1);
         }
+        memcpy(RCM_WORD_ALIGNED(keep), &old, TURN);
+        RCM_ADVANCE(keep, TURN);
     } while (row < end);
 }
 #endif

@@ -125,6 +125,7 @@ void rcm_bind_lookup(rcm_lookup *lookup, rcm_lookup_shape shape, const uint8_t *
                      const uint8_t *corrections) {
     lookup->compander = compander + RCM_COMPANDER_BYTES / 2;
     lookup->corrections = corrections;
+    lookup->signed_corrections = NULL;
     lookup->bins = (uint16_t)(shape.last_bin + 1);
     lookup->centre_shift = (uint8_t)(8 - shape.centre_bits);
 #if RCM_LANES

@@ -4,6 +4,7 @@
 #if RCM_WITH_TRIPLE
 
 enum { TRIPLE_DY = 4, TRIPLE_DX };
+enum { MOST_SIGNED_BINS = 15 };
 
 typedef struct {
     int dy, dx;
@@ -12,6 +13,25 @@ typedef struct {
 static rcm_lookup_shape triple_shape(const uint8_t *record) {
     const uint8_t last_bin = record[RCM_FIELD_LAST_BIN];
     return (rcm_lookup_shape){last_bin, record[RCM_FIELD_CENTRE_BITS], (uint16_t)(last_bin + 1)};
+}
+
+/* Room for a small table's signed corrections, in whole words. */
+static int signed_bytes(const uint8_t *record) {
+    const int bins = record[RCM_FIELD_LAST_BIN] + 1;
+    return record[RCM_FIELD_CENTRE_BITS] || bins > MOST_SIGNED_BINS ? 0 : (bins * bins + 3) & ~3;
+}
+
+static void sign_corrections(rcm_lookup *lookup, int8_t *room) {
+    const int bins = lookup->bins;
+    for (int size = 0; size <= 255; size++) {
+        if (lookup->compander[size] + lookup->compander[-size] != bins - 1) {
+            return;
+        }
+    }
+    for (int n = 0; n < bins * bins; n++) {
+        room[n] = (int8_t)(lookup->corrections[n] - 128);
+    }
+    lookup->signed_corrections = room;
 }
 
 static offset offset_of(const uint8_t *record, bool turned) {
@@ -29,7 +49,7 @@ static bool describe_triple(const uint8_t *record, int planes, rcm_traits *trait
     traits->fields = TRIPLE_DX;
     traits->planes = record[RCM_FIELD_PLANES];
     traits->table_bytes = RCM_COMPANDER_BYTES + rcm_correction_count(triple_shape(record));
-    traits->state_bytes = sizeof(rcm_lookup);
+    traits->state_bytes = (uint16_t)(sizeof(rcm_lookup) + (size_t)signed_bytes(record));
     traits->reach = (uint8_t)along.dy;
     traits->margin = (uint8_t)rcm_abs(along.dx);
     int depth = saved_depth(along);
@@ -50,10 +70,14 @@ static bool prepare_triple(const rcm_pipe *pipe, const rcm_step *step,
                            const rcm_stage_setup *setup) {
     rcm_lookup *lookup = step->state;
     const int32_t level = rcm_level_of(setup->steering, step->record[RCM_FIELD_PLANES]);
-    const uint8_t *tables =
-        rcm_tables_at(pipe, setup, level, RCM_COMPANDER_BYTES, (uint8_t *)(lookup + 1));
+    uint8_t *room = (uint8_t *)(lookup + 1);
+    const int taken = signed_bytes(step->record);
+    const uint8_t *tables = rcm_tables_at(pipe, setup, level, RCM_COMPANDER_BYTES, room + taken);
     if (tables) {
         rcm_bind_lookup(lookup, triple_shape(step->record), tables, tables + RCM_COMPANDER_BYTES);
+        if (taken) {
+            sign_corrections(lookup, (int8_t *)room);
+        }
     }
     return tables != NULL;
 }
