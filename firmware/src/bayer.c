@@ -4,7 +4,7 @@
 
 #if RCM_WITH_BAYER
 
-enum { RAW_BITS = 14, SEGMENT_BITS = 9, STABLE_FLOOR = -8192, DEFECT_SIGMAS = 2 };
+enum { RAW_BITS = 14, SEGMENT_BITS = 9, PIECE_BITS = 6, STABLE_FLOOR = -8192, DEFECT_SIGMAS = 2 };
 
 typedef struct {
     int32_t shot, read; /* logarithms, in 14-bit codes */
@@ -63,6 +63,42 @@ static int32_t make_curve(struct rcm_bayer *curve, sensor_noise noise) {
     return ((curve->sigma * curve->sigma >> 13) * (4096 - slope) + (1 << 16)) >> 17;
 }
 
+RCM_INLINE int32_t along_segment(const struct rcm_bayer *curve, int32_t segment, int32_t signal) {
+    const int32_t rise =
+        ((signal - curve->knots[segment]) * curve->slopes[segment] + (1 << 11)) >> 12;
+    return rcm_max((segment << SEGMENT_BITS) + rise, STABLE_FLOOR);
+}
+
+static inline int32_t stabilise_signal(const struct rcm_bayer *curve, int32_t signal) {
+    int32_t segment = 0;
+    for (int32_t step = RCM_CURVE_SEGMENTS / 2; step; step >>= 1) {
+        segment += -(signal >= curve->knots[segment + step]) & step;
+    }
+    return along_segment(curve, segment, signal);
+}
+
+static void fill_stable(struct rcm_bayer *curve, int codes) {
+    for (int32_t raw = 0, segment = 0; raw < codes; raw++) {
+        const int32_t signal = (raw - curve->black) * (1 << curve->shift);
+        while (segment < RCM_CURVE_SEGMENTS - 1 && signal >= curve->knots[segment + 1]) {
+            segment++;
+        }
+        curve->stable[raw] = (int16_t)along_segment(curve, segment, signal);
+    }
+}
+
+/* Offsets and bases include what rounding adds: a half, less one. */
+static void fill_pieces(struct rcm_bayer *curve, int32_t bias) {
+    const int32_t half = ((1 << curve->shift) - 1) >> 1;
+    for (int32_t n = -RCM_CURVE_SEGMENTS; n < RCM_CURVE_SEGMENTS; n++) {
+        const int32_t segment = rcm_max(n, 0);
+        const int32_t base = curve->knots[segment] + (segment ? bias : bias >> 1);
+        const int32_t span = n < 0 ? curve->knots[1] : curve->knots[n + 1] + bias - base;
+        curve->pieces[RCM_CURVE_SEGMENTS + n] = (rcm_piece){255 - (segment << SEGMENT_BITS) * span,
+                                                            (int16_t)span, (int16_t)(base + half)};
+    }
+}
+
 int rcm_bayer_start(const rcm_pipe *pipe, const rcm_controls *controls, int bits,
                     rcm_steering *steering) {
     sensor_noise noise;
@@ -81,20 +117,9 @@ int rcm_bayer_start(const rcm_pipe *pipe, const rcm_controls *controls, int bits
     /* Noise that a low strength leaves in needs no making up for. */
     const int32_t weakness = rcm_min(rcm_max(steering->luma, steering->chroma) - level, 0);
     bias = bias * rcm_exp2(2 * weakness + 8 * RCM_OCTAVE) >> 8;
-    for (int n = 0; n <= RCM_CURVE_SEGMENTS; n++) {
-        curve->unbiased[n] = curve->knots[n] + (n ? bias : bias >> 1);
-    }
+    fill_pieces(curve, bias);
+    fill_stable(curve, rcm_tabled_codes(pipe));
     return RCM_OK;
-}
-
-static inline int32_t stabilise_signal(const struct rcm_bayer *curve, int32_t signal) {
-    int32_t segment = 0;
-    for (int32_t step = RCM_CURVE_SEGMENTS / 2; step; step >>= 1) {
-        segment += -(signal >= curve->knots[segment + step]) & step;
-    }
-    const int32_t rise =
-        ((signal - curve->knots[segment]) * curve->slopes[segment] + (1 << 11)) >> 12;
-    return rcm_max((segment << SEGMENT_BITS) + rise, STABLE_FLOOR);
 }
 
 static inline int32_t stabilise(const struct rcm_bayer *curve, int32_t raw) {
@@ -136,42 +161,61 @@ void rcm_bayer_expose(const rcm_pipe *pipe, int16_t *row, ptrdiff_t step, int32_
 }
 #endif
 
-static inline int16_t restore(const struct rcm_bayer *curve, int32_t stable) {
-    const int32_t segment = rcm_clamp(stable >> SEGMENT_BITS, 0, RCM_CURVE_SEGMENTS - 1);
-    const int32_t span =
-        stable < 0 ? curve->knots[1] : curve->unbiased[segment + 1] - curve->unbiased[segment];
-    const int32_t rise = rcm_shift_even((stable - (segment << SEGMENT_BITS)) * span, SEGMENT_BITS);
-    const int32_t signal = curve->unbiased[segment] + rise;
-    const int32_t raw = curve->black + rcm_shift_even(2 * signal, curve->shift + 1);
-    return (int16_t)rcm_clamp(raw, 0, (1 << RAW_BITS >> curve->shift) - 1);
+/* A curve's members, in registers: a store to a row could otherwise alias them. */
+typedef struct {
+    const rcm_piece *pieces; /* at the one that starts from zero */
+    int32_t shift, rounds;   /* 1 unless the shift is 0 */
+    int32_t black;           /* in 14 bits */
+} way_back;
+
+/* Both shifts round ties to even. */
+RCM_INLINE int16_t restore(way_back way, int32_t stable) {
+    const rcm_piece *piece = way.pieces + RCM_CLAMP_SIGNED(stable >> SEGMENT_BITS, PIECE_BITS);
+    const int32_t rise = stable * piece->span + piece->offset;
+    const int32_t signal = piece->base + ((rise + (rise >> SEGMENT_BITS & 1)) >> SEGMENT_BITS);
+    const int32_t raw = signal + (signal >> way.shift & way.rounds) + way.black;
+    return (int16_t)(RCM_CLAMP_UNSIGNED(raw, RAW_BITS) >> way.shift);
+}
+
+RCM_INLINE ptrdiff_t plane_step(const rcm_pipe *pipe) {
+    return (ptrdiff_t)pipe->depth * (pipe->stride >> 1);
 }
 
 void rcm_bayer_stabilise(const rcm_pipe *pipe, int y) {
-    int16_t *planes[RCM_BAYER_PLANES];
-    const int width = pipe->width;
-    for (int site = 0; site < RCM_BAYER_PLANES; site++) {
-        int16_t *RCM_RESTRICT row = rcm_row(pipe, site, y);
-        for (int x = 0; x < width; x++) {
-            row[x] = (int16_t)stabilise(pipe->bayer, row[x]);
+    const ptrdiff_t step = plane_step(pipe);
+    const int16_t *stable = rcm_tabled_codes(pipe) ? pipe->bayer->stable : NULL;
+    int16_t *at = rcm_row(pipe, 0, y);
+    const int16_t *end = at + pipe->width;
+    for (int site = 0; !stable && site < RCM_BAYER_PLANES; site++) {
+        for (int16_t *sample = at + site * step; sample < end + site * step; sample++) {
+            *sample = (int16_t)stabilise(pipe->bayer, *sample);
         }
-        planes[site] = rcm_row(pipe, site, y);
     }
-    for (int x = 0; x < width; x++) {
-        store_opponent(planes[0] + x, planes[1] - planes[0], planes[0][x], planes[1][x],
-                       planes[2][x], planes[3][x]);
-    }
+    do {
+        int32_t red = at[0], first = at[step], second = at[2 * step], blue = at[3 * step];
+        if (stable) {
+            red = stable[red], first = stable[first], second = stable[second], blue = stable[blue];
+        }
+        store_opponent(at, step, red, first, second, blue);
+    } while (++at < end);
 }
 
 void rcm_bayer_restore(const rcm_pipe *pipe, int y) {
-    int16_t *RCM_RESTRICT red = rcm_row(pipe, 0, y), *RCM_RESTRICT first = rcm_row(pipe, 1, y);
-    int16_t *RCM_RESTRICT second = rcm_row(pipe, 2, y), *RCM_RESTRICT blue = rcm_row(pipe, 3, y);
-    for (int x = 0; x < pipe->width; x++) {
-        const int32_t luma = red[x], u = first[x], v = second[x], w = blue[x];
-        red[x] = restore(pipe->bayer, luma + v + u);
-        first[x] = restore(pipe->bayer, luma - v + w);
-        second[x] = restore(pipe->bayer, luma - v - w);
-        blue[x] = restore(pipe->bayer, luma + v - u);
-    }
+    const struct rcm_bayer *curve = pipe->bayer;
+    const way_back way = {curve->pieces + RCM_CURVE_SEGMENTS, curve->shift, curve->shift > 0,
+                          curve->black << curve->shift};
+    const ptrdiff_t step = plane_step(pipe);
+    int16_t *at = rcm_row(pipe, 0, y);
+    const int16_t *end = at + pipe->width;
+    do {
+        const int32_t outer = at[0] + at[2 * step], u = at[step];
+        const int32_t greens = at[0] - at[2 * step];
+        at[0] = restore(way, outer + u);
+        const int32_t w = at[3 * step];
+        at[3 * step] = restore(way, outer - u);
+        at[step] = restore(way, greens + w);
+        at[2 * step] = restore(way, greens - w);
+    } while (++at < end);
 }
 
 static void mirror_ends(int16_t *row, int width) {

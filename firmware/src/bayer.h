@@ -6,16 +6,29 @@
 
 enum { RCM_CURVE_SEGMENTS = 32 };
 
+/* One straight piece of the way back: base + (stable * span + offset) / 512, before rounding. */
+typedef struct {
+    int32_t offset;
+    int16_t span, base;
+} rcm_piece;
+
 struct rcm_bayer {
     uint8_t *saved; /* two unrepaired rows of each plane */
     int32_t black, shift, sigma;
     int32_t slopes[RCM_CURVE_SEGMENTS];       /* stabilised value a code, in Q12 */
     int16_t knots[RCM_CURVE_SEGMENTS + 1];    /* the signal at each 512th stabilised value */
-    int32_t unbiased[RCM_CURVE_SEGMENTS + 1]; /* the same, for means taken after stabilising */
+    rcm_piece pieces[2 * RCM_CURVE_SEGMENTS]; /* the first half is for values below zero */
 #if RCM_WITH_TEMPORAL
     int16_t old_knots[RCM_CURVE_SEGMENTS + 1]; /* those of the history */
 #endif
+    int16_t stable[]; /* by raw code, if there are few enough */
 };
+
+/* How many codes have an entry in `stable`: all, up to 12 bits. */
+static inline int rcm_tabled_codes(const rcm_pipe *pipe) {
+    const int step = (1 << 14) - pipe->white;
+    return step >= 4 ? (1 << 14) / step : 0;
+}
 
 /* Steers the pipe and, if that succeeds, builds the frame's curve. */
 int rcm_bayer_start(const rcm_pipe *pipe, const rcm_controls *controls, int bits,

@@ -32,9 +32,9 @@ static sample_run find_run(const rcm_context *context, int n, int y) {
                         count * size};
 }
 
-/* Scaling shifts up to 16 bits and rounds two off; raw samples, a mosaic's too, get a net 0. */
+/* Scaling shifts up to 16 bits and rounds two off; raw samples get a net 0. */
 static int shift_to_16(const rcm_context *context, bool raw) {
-    return raw || rcm_is_bayer(context->format) ? 2 : 16 - context->bits;
+    return raw ? 2 : 16 - context->bits;
 }
 
 /* The unused bits under a sample. */
@@ -59,6 +59,36 @@ static void pack_range(const rcm_context *context, sample_run run, uint8_t *samp
         const int32_t signal = rcm_clamp(run.row[x], 0, RCM_WIDE_WHITE);
         rcm_write_u16(sample + x * run.step, black + ((signal * factor + (1 << 13)) >> 14));
     }
+}
+
+/* A mosaic's samples keep their scale, and leave the stages within range. */
+static void unpack_sites(const rcm_context *context, sample_run run, const uint8_t *sample) {
+    const int32_t white = (1 << context->bits) - 1;
+    const int16_t *end = run.row + run.pipe->width;
+    if (context->bits == 8) {
+        for (; run.row < end; sample += 2) {
+            *run.row++ = *sample;
+        }
+        return;
+    }
+    do {
+        *run.row++ = (int16_t)rcm_min(rcm_read_u16(sample), white);
+        sample += 4;
+    } while (run.row < end);
+}
+
+static void pack_sites(const rcm_context *context, sample_run run, uint8_t *sample) {
+    const int16_t *end = run.row + run.pipe->width;
+    if (context->bits == 8) {
+        for (; run.row < end; sample += 2) {
+            *sample = (uint8_t)*run.row++;
+        }
+        return;
+    }
+    do {
+        rcm_write_u16(sample, *run.row++);
+        sample += 4;
+    } while (run.row < end);
 }
 
 static void unpack_run(const rcm_context *context, sample_run run, const uint8_t *first, bool raw) {
@@ -106,7 +136,9 @@ void rcm_unpack_deep(const rcm_context *context, const uint8_t *const line[3], i
     for (int n = 0; n < count; n++) {
         const sample_run run = find_run(context, n, y);
         const bool raw = passes && run.pipe->bypass;
-        if (context->span && !raw) {
+        if (rcm_is_bayer(context->format)) {
+            unpack_sites(context, run, line[0] + run.offset);
+        } else if (context->span && !raw) {
             unpack_range(context, run, line[run.source] + run.offset);
         } else {
             unpack_run(context, run, line[run.source] + run.offset, raw);
@@ -120,7 +152,9 @@ void rcm_unpack_deep(const rcm_context *context, const uint8_t *const line[3], i
 void rcm_pack_deep(const rcm_context *context, uint8_t *const line[3], int y) {
     for (int n = 0; n < run_count(context, y); n++) {
         const sample_run run = find_run(context, n, y);
-        if (context->span && !run.pipe->bypass) {
+        if (rcm_is_bayer(context->format)) {
+            pack_sites(context, run, line[0] + run.offset);
+        } else if (context->span && !run.pipe->bypass) {
             pack_range(context, run, line[run.source] + run.offset);
         } else {
             pack_run(context, run, line[run.source] + run.offset, run.pipe->bypass);

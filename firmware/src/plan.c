@@ -146,7 +146,8 @@ void rcm_allocate_pipe(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows) {
 #endif
 #if RCM_WITH_BAYER
     if (pipe->planes == RCM_BAYER_PLANES) {
-        pipe->bayer = rcm_take(arena, sizeof(struct rcm_bayer));
+        pipe->bayer = rcm_take(arena, sizeof(struct rcm_bayer) +
+                                          (size_t)rcm_tabled_codes(pipe) * sizeof(int16_t));
         uint8_t *saved = take_rows(pipe, arena, repair_lag(pipe) * 2 * RCM_BAYER_PLANES);
         if (pipe->bayer) {
             pipe->bayer->saved = saved;

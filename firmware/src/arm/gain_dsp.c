@@ -21,6 +21,10 @@ RCM_INLINE int32_t high_product(uint32_t pair, int32_t factor) {
     return __smlatb((int32_t)pair, factor, 1 << 14);
 }
 
+RCM_INLINE uint8_t with_term(int32_t activity, int32_t product) {
+    return (uint8_t)RCM_CLAMP_UNSIGNED(activity + rcm_abs(product >> 15), 8);
+}
+
 RCM_INLINE void weigh_pairs(uint8_t *out, const rcm_activity *from, int plane, int count, int order,
                             bool adds) {
     const int16_t *first = from->first[plane], *second = first + from->steps[0],
@@ -29,8 +33,8 @@ RCM_INLINE void weigh_pairs(uint8_t *out, const rcm_activity *from, int plane, i
     const uint8_t *end = out + count;
     do {
         const uint32_t step = difference_pair(load_packed(first), second, third, order);
-        out[0] = rcm_clamp_byte(rcm_abs(low_product(step, weight) >> 15) + (adds ? out[0] : 0));
-        out[1] = rcm_clamp_byte(rcm_abs(high_product(step, weight) >> 15) + (adds ? out[1] : 0));
+        out[0] = with_term(adds ? out[0] : 0, low_product(step, weight));
+        out[1] = with_term(adds ? out[1] : 0, high_product(step, weight));
         first += 2, second += 2, third += 2, out += 2;
     } while (out < end);
 }
@@ -125,21 +129,28 @@ RCM_INLINE void exchange_pairs(const rcm_exchange *at, int count, int order, boo
     do {
         const uint32_t samples = load_packed(row);
         const uint32_t step = clamp_pair(difference_pair(samples, second, third, order), low, high);
-        const uint32_t flux =
-            join_products(low_product(step, gains[bins[0]]), high_product(step, gains[bins[1]]));
+        RCM_ADVANCE(second, 2);
+        const int32_t left = low_product(step, gains[*bins]);
+        RCM_ADVANCE(bins, 1);
+        const uint32_t flux = join_products(left, high_product(step, gains[*bins]));
+        RCM_ADVANCE(bins, 1);
         if (across) {
             store_packed(stored, flux);
+            RCM_ADVANCE(stored, 2);
         }
         const uint32_t before = load_packed(older);
+        RCM_ADVANCE(older, 2);
         uint32_t change = __usub16(flux, before);
         if (order == 2) {
             change = __usub16(__usub16(before, load_packed(oldest)), change);
         }
         if (!across) {
             store_packed(stored, flux);
+            RCM_ADVANCE(stored, 2);
         }
         store_packed(row, __uadd16(samples, change));
-        row += 2, second += 2, third += 2, bins += 2, stored += 2, older += 2, oldest += 2;
+        RCM_ADVANCE(row, 2);
+        third += 2, oldest += 2;
     } while (bins < end);
 }
 
