@@ -193,8 +193,11 @@ class Model:
         return pipes
 
     def program(self, pipe: int) -> Program:
-        role = Role.CHROMA if pipe else Role.PICTURE
-        role |= Role.VIDEO if self.flags & Flag.TEMPORAL else Role.PICTURE
+        role = Role.VIDEO if self.flags & Flag.TEMPORAL else Role.PICTURE
+        has_colour = any(each.slot == (Layout.COLOUR, role) for each in self.table_set.programs)
+        # Chroma at full size is more like RGB's, so it prefers the colour program.
+        if pipe and not (self.form.packing == Packing.I444 and has_colour):
+            role |= Role.CHROMA
         program = self.table_set.program(layouts(self.form)[pipe], role)
         require(
             program.wide or self.form.bits == 8,

@@ -97,11 +97,15 @@ def estimate(estimator: Estimator, features: Array) -> tuple[Noise, int]:
     return Noise.SIGMA if is_white else Noise.CAMERA, level
 
 
+def level_of_sigma(sigma: int, is_chroma: bool) -> int:
+    """Cb and Cr have 1.5 times the noise that the opponent planes of noisy RGB have."""
+    return log2(sigma * (3 if is_chroma else 2)) - 9 * OCTAVE
+
+
 def steer(program: Program, controls: Controls, pipe: int) -> Steering:
     """Pipe 0 is the full-size picture; pipe 1 is subsampled chroma."""
     if controls.source == Source.SIGMA:
-        # Cb and Cr have 1.5 times the noise that the opponent planes of noisy RGB have.
-        level = log2(controls.sigma * (3 if pipe else 2)) - 9 * OCTAVE if controls.sigma else SILENT
+        level = level_of_sigma(controls.sigma, bool(pipe)) if controls.sigma else SILENT
         return steer_to_level(program, controls, Noise.SIGMA, level)
     if controls.source == Source.ISO:
         if (ladder := program.ladder(Noise.ISO)) is None:

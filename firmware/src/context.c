@@ -44,12 +44,13 @@ static const uint8_t *program_in(const rcm_tables *tables, int slot) {
     return has_slot ? rcm_follow(tables->payload, rcm_program_field(tables->payload, slot)) : NULL;
 }
 
-/* Chroma that has no program of its own takes the colour one. */
-static const uint8_t *find_program(const rcm_tables *tables, const rcm_pipe *pipe) {
+/* Chroma takes the colour program if it has none of its own, and prefers that at full size. */
+static const uint8_t *find_program(const rcm_tables *tables, const rcm_pipe *pipe, int format) {
     const int first = RCM_WITH_TEMPORAL && pipe->flags & RCM_TEMPORAL ? RCM_VIDEO_SLOTS : 0;
     const int slot = rcm_planes(pipe) == RCM_GRAY_PLANES ? RCM_SLOT_GRAY : pipe->planes - 2;
     const uint8_t *own = rcm_is_chroma(pipe) ? program_in(tables, first + RCM_SLOT_CHROMA) : NULL;
-    return own ? own : program_in(tables, first + slot);
+    const uint8_t *usual = program_in(tables, first + slot);
+    return own && !(usual && format == RCM_I444) ? own : usual;
 }
 
 static int describe_pipe(rcm_pipe *pipe, const rcm_tables *tables, const rcm_config *config,
@@ -73,7 +74,7 @@ static int describe_pipe(rcm_pipe *pipe, const rcm_tables *tables, const rcm_con
     pipe->white = limited ? 235 << RCM_WIDE_SHIFT : rcm_full_white(bits_of(config));
 #endif
     pipe->payload = tables->payload;
-    pipe->program = find_program(tables, pipe);
+    pipe->program = find_program(tables, pipe, format);
     if (!pipe->program) {
         return RCM_E_NO_PROGRAM;
     }

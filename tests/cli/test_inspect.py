@@ -51,8 +51,8 @@ def test_a_format_gets_its_own_ram_and_latency(name):
 def test_each_temporal_mode_gets_its_costs():
     command = ["inspect", "--preset", "fast", "--format", "NV12", "--width", 640, "--height", 480]
     report = run_rcm(*command, "--json").json()
-    assert [each["name"] for each in report["programs"]] == ["gray", "colour", "bayer"]
-    assert [each["stages"][0]["kind"] for each in report["video_programs"]] == ["temporal"] * 3
+    assert [each["name"] for each in report["programs"]] == ["gray", "colour", "bayer", "chroma"]
+    assert [each["stages"][0]["kind"] for each in report["video_programs"]] == ["temporal"] * 4
     motion, fixed, from_output = report["frame"]["temporal"].values()
     flags = Flag.TEMPORAL | Flag.MOTION
     context = firmware.Context(load_tables("fast").native, 640, FORMATS["NV12"], flags)

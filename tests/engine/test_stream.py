@@ -107,7 +107,7 @@ def test_too_little_memory_is_named():
         (lambda: rcm.Stream(8, sigm=3), "no control 'sigm'"),
         (lambda: rcm.Stream(7, "SRGGB10", sigma=3), "even width"),
         (lambda: rcm.Stream(8, "SRGGB10"), "give shot and read noise"),
-        (lambda: rcm.Stream(8, "SRGGB10", preset="tiny", sigma=3), "no bayer program"),
+        (lambda: rcm.Stream(8, "SRGGB10", preset="paper", sigma=3), "no bayer program"),
         (lambda: rcm.Stream(8, limited_range=True), "only gray and YUV"),
         (lambda: rcm.Stream(8).push(b"short"), r"\[24\] bytes, not \[5\]"),
         (lambda: rcm.Stream(8).push(np.zeros(24)), "not float64"),

@@ -74,6 +74,25 @@ def test_a_budget_too_small_for_voting_still_measures_noise(tmp_path):
     assert psnr(rcm.denoise(noisy, tables=path), clean) > score(path) - 0.5 > 26
 
 
+@pytest.mark.parametrize(
+    ("preset", "layout", "programs"),
+    [
+        ("fast", "yuv", "gray chroma"),
+        ("fast", "gray,colour", "gray colour"),
+        ("tiny", "gray,colour", "gray colour chroma"),
+    ],
+)
+def test_a_cut_blob_keeps_a_chroma_program_that_is_needed_or_cheap(
+    preset, layout, programs, tmp_path
+):
+    options = ["pack", "--preset", preset, "--layout", layout, "--sigma", 25, "--no-measure"]
+    options += ["-o", tmp_path / "a.rcm", "--json"]
+    budget = run_rcm(*options).json()["blob_bytes"] * 3 // 4
+    report = run_rcm(*options, "--budget", budget).json()
+    assert report["blob_bytes"] <= budget and report["programs"] == programs.split()
+    assert report["budget"]["dropped_programs"] == ["chroma"] * ("chroma" not in programs)
+
+
 def test_the_cost_is_printed(tmp_path):
     result = run_rcm("pack", "--preset", "tiny", "--budget", "4K", "-o", tmp_path / "a.c").ok()
     assert re.search(r"cost -?\d\.\d\d dB", result.out)

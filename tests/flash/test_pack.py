@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import rcm
-from rcm.engine import PRESETS, load_tables
-from rcm.flash.selection import keep_layouts
-from rcm.model.program import Layout, Noise, Role, TableSet
+from rcm.engine import FORMATS, PRESETS, Denoiser, LoadedTables, Settings, load_tables
+from rcm.flash.selection import keep_layouts, without_chroma
+from rcm.model.program import Layout, Noise
 from rcm.native import firmware
 from rcm.scoring import add_white_noise
 from rcm.tables import blob
@@ -17,6 +17,7 @@ from rcm.verify.toolchain import WARNINGS
 from support import need, noisy_photograph, photograph, run_rcm
 from support.builds import run
 
+STILLS = "gray colour bayer chroma"
 TINY = ("pack", "--preset", "tiny")
 
 
@@ -106,11 +107,16 @@ def test_only_the_parts_asked_for_are_kept(tmp_path):
 @pytest.mark.parametrize(
     ("options", "programs"),
     [
-        ([], "gray colour gray-video colour-video"),
-        (["--stored"], "gray colour gray-video colour-video"),
-        (["--no-temporal"], "gray colour"),
-        (["--sigma", 20], "gray colour"),
-        (["--no-measure"], "gray colour"),
+        ([], f"{STILLS} gray-video colour-video bayer-video chroma-video"),
+        (["--stored"], f"{STILLS} gray-video colour-video bayer-video chroma-video"),
+        (["--no-temporal"], STILLS),
+        (["--sigma", 20], STILLS),
+        (["--no-measure"], STILLS),
+        (["--layout", "colour"], "colour"),
+        (["--layout", "gray,colour"], "gray colour chroma"),
+        (["--layout", "yuv"], "gray chroma"),
+        (["--layout", "yuv,bayer", "--no-chroma"], "gray colour bayer"),
+        (["--layout", "yuv", "--temporal"], "gray chroma gray-video chroma-video"),
         (["--budget", "1M", "--layout", "gray"], "gray"),
         (["--layout", "gray", "--temporal"], "gray gray-video"),
     ],
@@ -121,11 +127,36 @@ def test_a_narrowed_blob_has_video_programs_only_if_asked(options, programs, tmp
     assert report["programs"] == found == programs.split()
 
 
-def test_a_chroma_program_stays_wherever_yuv_does():
-    gray, colour, *_ = load_tables("tiny").table_set.programs
-    whole = TableSet("", [gray, colour, replace(colour, role=Role.CHROMA)])
-    assert keep_layouts(whole, [Layout.COLOUR]).programs == [colour]
-    assert keep_layouts(whole, [Layout.GRAY, Layout.COLOUR]).programs == whole.programs
+def chroma_from(name, **settings):
+    shapes = FORMATS[name].plane_shapes(96, 64)
+    frame = [add_white_noise(np.full(shape, 120, np.uint8), 18, 0) for shape in shapes]
+    return Denoiser(name, 96, 64, Settings(sigma=18, **settings))(frame)[-1].astype(int)
+
+
+@pytest.mark.parametrize("preset", ["tiny", "fast"])
+def test_a_blob_for_yuv_filters_as_the_whole_preset(preset, tmp_path):
+    path = packed(tmp_path, "--preset", preset, "--layout", "yuv", "--sigma", 18)
+    assert np.abs(chroma_from("NV12", tables=path) - chroma_from("NV12", preset=preset)).max() <= 1
+    report = run_rcm("inspect", path, "--json").json()
+    assert all(program["context_bytes"] for program in report["programs"])
+    for options, words in (("--no-chroma", "stand in"), ("--layout=colour", "no colour program")):
+        run_rcm("pack", path, options, "-o", tmp_path / "b.rcm").refused(words)
+
+
+@pytest.mark.parametrize("engine", ["firmware", "model"])
+def test_chroma_at_full_size_prefers_the_colour_program(engine):
+    whole = load_tables("fast").table_set
+    usual, by_colour, by_chroma = (
+        chroma_from("YUV444P", tables=LoadedTables(each), engine=engine)
+        for each in (whole, without_chroma(whole), keep_layouts(whole, [], yuv=True))
+    )
+    np.testing.assert_array_equal(usual, by_colour)
+    assert (usual != by_chroma).any() and by_chroma.std() < 4
+
+
+def test_a_layout_that_the_tables_lack_is_refused(tmp_path):
+    options = ["--preset", "paper", "--layout", "bayer", "-o", tmp_path / "a.rcm"]
+    run_rcm("pack", *options).refused("no bayer program")
 
 
 @pytest.mark.parametrize("preset", ["tiny", "fast"])
@@ -141,7 +172,17 @@ def test_one_level_of_a_video_program_filters_as_the_whole_ladder(preset, tmp_pa
 
 @pytest.mark.parametrize("preset", ["tiny", "fast"])
 def test_only_a_blob_that_needs_the_newer_library_says_so(preset, tmp_path):
-    command = ["pack", "--preset", preset, "-o", tmp_path / "a.rcm", "--sigma", 20, "--no-measure"]
+    command = [
+        "pack",
+        "--preset",
+        preset,
+        "-o",
+        tmp_path / "a.rcm",
+        "--sigma",
+        20,
+        "--no-measure",
+        "--no-chroma",
+    ]
     for more, version in (([], 1), (["--temporal"], 2)):
         assert ("library 0.2" in run_rcm(*command, *more).ok().out) == (version == 2)
         assert blob.read_header((tmp_path / "a.rcm").read_bytes()).version == version
@@ -179,7 +220,7 @@ def test_no_file_of_the_user_is_lost(tmp_path):
         ("a.rcm", ["--budget", "lots"], "16K", 2),
         ("a.rcm", ["--sigma", "nan"], "number", 2),
         ("a.rcm", ["--layout", "cmyk"], "gray, colour, bayer", 2),
-        ("a.rcm", ["--layout", "bayer"], "no bayer program", 1),
+        ("a.mem", ["--sigma", "9", "--no-chroma"], "--no-chroma", 2),
         ("a.rcm", ["--ladder", "iso"], "no iso ladder", 1),
         ("a.rcm", ["--bits", "10"], ".mem", 2),
         ("a.mem", ["--sigma", "9", "--temporal"], "--temporal", 2),

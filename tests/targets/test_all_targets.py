@@ -138,7 +138,7 @@ def test_qemu_user_counts_a_known_loop(builds, target, loop, tmp_path):
 
 def test_the_report_says_what_it_leaves_out(report):
     said = {name: "\n".join(result["left_out"]) for name, result in report.items()}
-    assert "Bayer, Bayer video: beyond the tables of tiny" in said["cortex-m4"]
+    assert "Bayer, Bayer video: beyond the tables of paper" in said["cortex-m4"]
     assert "mutable globals" in said["host"] and "mutable globals" not in said["cortex-m4"]
 
 

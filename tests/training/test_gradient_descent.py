@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import rcm
-from rcm.engine import load_tables
+from rcm.engine import Denoiser, LoadedTables, Settings, load_tables
 from rcm.model import votes
 from rcm.model.estimator import FEATURES, LUMA
 from rcm.model.gain import Gain
-from rcm.model.program import Layout, Noise, Program, TableSet
+from rcm.model.program import Layout, Noise, Program, Role, TableSet
 from rcm.pictures import write_picture
 from rcm.scoring import add_white_noise, psnr
 from rcm.tables.blob import encode
@@ -22,7 +22,7 @@ need_module("jax")
 
 from rcm.training.gradient import descent, presets  # noqa: E402
 from rcm.training.gradient.descent import Schedule, descend  # noqa: E402
-from rcm.training.gradient.designs import DESIGNS, first_ladder  # noqa: E402
+from rcm.training.gradient.designs import CHROMA_DESIGNS, DESIGNS, TINY_BAYER, first_ladder  # noqa: E402
 from rcm.training.gradient.estimator import train_estimator  # noqa: E402
 from rcm.training.gradient.fitting import fit  # noqa: E402
 from rcm.training.gradient.learner import Learner  # noqa: E402
@@ -102,6 +102,22 @@ def test_the_shipped_stages_are_the_recipes(preset):
     shipped = load_tables(preset).table_set
     for layout, design in DESIGNS[preset].items():
         assert list(shipped.program(layout).stages) == list(design.stages)
+    if preset == "fast":
+        assert shipped.program(Layout.COLOUR, Role.CHROMA).stages == CHROMA_DESIGNS[preset].stages
+
+
+def test_the_recipe_builds_the_bayer_programs_of_tiny():
+    assert load_tables("tiny").table_set.program(Layout.BAYER).stages == TINY_BAYER.stages
+    clean, learned = photograph("astronaut", 160), load_tables("fast").table_set
+    clips = [np.array([clean[:80, :80]] * 4)]
+    programs = presets.Recipe(effort=0.002).tiny_bayer(
+        learned.program(Layout.BAYER, Role.VIDEO), [clean], clips
+    )
+    mosaic = np.full((64, 64), 100, np.uint8)
+    for temporal in (0, 1):
+        settings = Settings(tables=LoadedTables(TableSet("", programs)), sigma=8, temporal=temporal)
+        (result,) = Denoiser("SRGGB8", 64, 64, settings)([add_white_noise(mosaic, 8, 0)])
+        assert psnr(result, mosaic) > 34
 
 
 def test_the_recipe_builds_a_working_preset(tmp_path, monkeypatch):
@@ -111,6 +127,8 @@ def test_the_recipe_builds_a_working_preset(tmp_path, monkeypatch):
     presets.Recipe(effort=0.002).rebuild(photos, tmp_path, new_estimators=False)
     noisy, clean = noisy_photograph("chelsea", 128)
     assert psnr(rcm.denoise(noisy, tables=tmp_path / "fast"), clean) > psnr(noisy, clean) + 3
+    names = [program.name for program in load_tables(tables=tmp_path / "fast").table_set.programs]
+    assert names == [program.name for program in load_tables("fast").table_set.programs]
     *_, last = rcm.denoise_video(
         add_white_noise(np.array([clean] * 6), 20, 0), sigma=20, tables=tmp_path / "fast"
     )

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 import rcm
-from rcm.engine import load_tables
+from rcm.engine import Denoiser, LoadedTables, Settings, load_tables
+from rcm.flash.selection import without_chroma
 from rcm.model.means import Plane, Rgb, Triple
 from rcm.model.program import Layout, Noise, Role, TableSet
 from rcm.model.stage import members
@@ -16,13 +17,14 @@ from rcm.tables import blob
 from rcm.training.designs import DESIGNS
 from rcm.training.estimators import shipped_estimator
 from rcm.training.rung_pairs import level_of
+from rcm.yuv import YuvFrame
 from support import photograph
 
 presets = pytest.mark.parametrize("preset", DESIGNS)
 
 
 def programs(preset):
-    return [each for each in load_tables(preset).table_set.programs if each.role == Role.PICTURE]
+    return [load_tables(preset).table_set.program(layout) for layout in DESIGNS[preset]]
 
 
 def stages_with_tables(preset):
@@ -55,6 +57,25 @@ def test_tables_suit_the_vector_kernels(preset):
             assert stage.bins <= 15
             assert (table + table[::-1, ::-1] == 256).all()
             assert (table == table.T).all()
+
+
+@presets
+@pytest.mark.parametrize("temporal", [0, 1])
+@pytest.mark.parametrize("sigma", [None, 12])
+def test_the_chroma_programs_give_what_the_colour_ones_would(preset, temporal, sigma):
+    whole = load_tables(preset).table_set
+    role = Role(Role.VIDEO * temporal)
+    own, colour = (whole.program(Layout.COLOUR, role | each) for each in (Role.CHROMA, 0))
+    assert len(own.stages) < 0.6 * len(colour.stages)
+    clean = YuvFrame.from_rgb(photograph("coffee", 192, 192), "NV12", False).planes()
+    results = []
+    for table_set in (whole, without_chroma(whole)):
+        settings = Settings(tables=LoadedTables(table_set), sigma=sigma, temporal=temporal)
+        denoise = Denoiser("NV12", 192, 192, settings)
+        *_, last = (denoise([add_white_noise(p, 12, seed) for p in clean]) for seed in range(3))
+        results.append(last[1])
+    np.testing.assert_array_equal(*results)
+    assert psnr(results[0], clean[1]) > 33
 
 
 def test_tiny_fits_a_microcontroller():

@@ -16,6 +16,8 @@ from rcm.pictures.batch import protect
 from rcm.pictures.plots import check_plot_name
 from rcm.tables import PRESETS
 
+CHROMA = {"chroma": (Layout.COLOUR, Role.CHROMA)}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group(required=True)
@@ -42,9 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--plot", type=Path, metavar="OUT.png", help="draw one level's tables")
     parser.add_argument(
         "--layout",
-        type=choice_of(Layout.__members__),
+        type=choice_of({each.name.lower(): (each, Role.PICTURE) for each in Layout} | CHROMA),
         metavar="L",
-        help="the program to draw: gray, colour or bayer (default: the first)",
+        help="the program to draw: gray, colour, bayer or chroma (default: the first)",
     )
     parser.add_argument("--temporal", action="store_true", help="draw that layout's video program")
     parser.add_argument(
@@ -67,8 +69,8 @@ def run(args: argparse.Namespace) -> int:
 
         program = tables.table_set.programs[0]
         if args.layout or args.temporal:
-            role = Role.VIDEO if args.temporal else Role.PICTURE
-            program = tables.table_set.program(args.layout or program.layout, role)
+            layout, role = args.layout or (program.layout, program.role & Role.CHROMA)
+            program = tables.table_set.program(layout, role | Role(Role.VIDEO * args.temporal))
         draw_tables(program, OCTAVE * math.log2(args.sigma), args.plot)
     if args.json:
         options.print_json(summary)

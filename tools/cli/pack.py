@@ -12,16 +12,17 @@ from rcm.flash import selection
 from rcm.flash.files import write_all
 from rcm.flash.packing import fit_budget, write_blob
 from rcm.model.errors import RcmError, UsageError
-from rcm.model.program import MAX_RUNGS, Layout, Noise, TableSet
+from rcm.model.program import MAX_RUNGS, Layout, Noise, Role, TableSet
 from rcm.tables import PRESETS
 
 BLOB_SUFFIXES = (".rcm", ".bin", ".c", ".hex")
 SUFFIXES = (*BLOB_SUFFIXES, ".mem")
+YUV = "yuv"  # in --layout: the programs that subsampled YUV runs
 ONLY_FOR = {
     "address": (".hex",),
     "name": (".c",),
     **dict.fromkeys(("stored", "budget", "layout", "ladder", "no-measure"), BLOB_SUFFIXES),
-    "temporal": BLOB_SUFFIXES,
+    **dict.fromkeys(("temporal", "no-chroma"), BLOB_SUFFIXES),
     **dict.fromkeys(("iso", "strength", "bits", "limited-range"), (".mem",)),
 }
 
@@ -81,10 +82,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     keep = parser.add_argument_group("what to keep (default: everything; lists take commas)")
     keep.add_argument(
         "--layout",
-        **list_of(choice_of(Layout.__members__)),
+        **list_of(choice_of({**Layout.__members__, "yuv": YUV})),
         default=[],
         metavar="L,...",
-        help="gray, colour or bayer; RGB needs colour, and YUV both gray and colour",
+        help="gray, colour (for RGB), bayer or yuv; gray and colour together serve YUV too",
     )
     keep.add_argument(
         "--ladder",
@@ -104,6 +105,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--no-measure",
         action="store_true",
         help="leave out all that serves measured noise; the firmware is then told a sigma or ISO",
+    )
+    keep.add_argument(
+        "--no-chroma",
+        action="store_true",
+        help="leave out the chroma programs, which need library 0.2; YUV then runs the colour "
+        "ones, more slowly",
     )
     keep.add_argument(
         "--temporal",
@@ -141,12 +148,24 @@ def check_usage(args: argparse.Namespace, suffix: str) -> None:
 def pack_blob(whole: TableSet, args: argparse.Namespace) -> dict[str, Any]:
     narrowed = args.layout or args.ladder or args.sigma or args.no_measure
     video = not narrowed and args.budget is None if args.temporal is None else args.temporal
+    layouts = [layout for layout in args.layout if layout != YUV]
     table_set = selection.select(
-        whole, args.layout, args.ladder, args.sigma, not args.no_measure, video
+        selection.without_chroma(whole) if args.no_chroma else whole,
+        layouts,
+        args.ladder,
+        args.sigma,
+        not args.no_measure,
+        video,
+        YUV in args.layout,
     )
     if args.temporal and not selection.has_video(table_set):
         raise RcmError(
             f"the tables '{whole.name}' have no video program to keep; leave out --temporal"
+        )
+    if args.no_chroma and any(Role.CHROMA in program.role for program in table_set.programs):
+        raise RcmError(
+            f"the tables '{whole.name}' have no colour program to stand in for the chroma one; "
+            "leave out --no-chroma"
         )
     compressed, budget = not args.stored, {}
     if args.budget is not None:
@@ -192,6 +211,11 @@ def describe(report: dict[str, Any]) -> str:
             text += (
                 "\nit left room only for small estimators, which texture and blur can fool; "
                 "raise it, or use --no-measure"
+            )
+        if budget["dropped_programs"]:
+            text += (
+                "\nit left no room for a chroma program, so YUV runs the slower colour one; "
+                "raise it, or use --layout yuv"
             )
     return text
 

@@ -3,6 +3,8 @@
 The search is greedy: it keeps making the cut that loses least a byte, and then undoes those
 cuts that turn out not to be needed. A cut's cost is measured again only when it comes up.
 A program and its video program share tables, so they are cut alike: one alone would save nothing.
+A chroma program buys speed, so it goes first if there is a colour one to stand in for it. One of
+conditional means is then taken afresh from that, whose tables it shares.
 """
 
 import heapq
@@ -17,10 +19,12 @@ import numpy as np
 from rcm.flash.estimators import votes, with_percentiles
 from rcm.flash.reductions import Knob, knobs_of, reduce_program, spatial_stages
 from rcm.flash.scorer import ProgramScorer
+from rcm.flash.selection import without_chroma
 from rcm.model.errors import RcmError
 from rcm.model.fixed import sigma_of
 from rcm.model.program import Noise, Program, Role, TableSet
 from rcm.tables import blob
+from rcm.tables.chroma import chroma_parts
 from rcm.tables.payload import write_payload
 
 MAX_SEARCHED_BYTES = 1 << 22
@@ -65,16 +69,22 @@ def _families(table_set: TableSet) -> list[list[Program]]:
     return list(families.values())
 
 
+def _with_chroma_parts(table_set: TableSet) -> TableSet:
+    return replace(table_set, programs=[*table_set.programs, *chroma_parts(table_set.programs)])
+
+
 class _Versions:
     """The versions of one family, measured on demand. Its score is the sum of its programs'."""
 
-    def __init__(self, family: list[Program], compressed: bool, sigmas: Sequence[float]) -> None:
+    def __init__(
+        self, family: list[Program], whole: TableSet, compressed: bool, sigmas: Sequence[float]
+    ) -> None:
         self._family = family
         self.knobs: list[Knob] = list(
             dict.fromkeys(knob for program in family for knob in knobs_of(program, compressed))
         )
         self.setting: Setting = (0,) * len(self.knobs)
-        self._scorers = [ProgramScorer(each, sigmas or _sigmas_of(each)) for each in family]
+        self._scorers = [ProgramScorer(each, whole, sigmas or _sigmas_of(each)) for each in family]
         self.score = cache(self._score)
         self.size = cache(lambda setting: _rough_size(self.programs(setting), compressed))
 
@@ -97,14 +107,23 @@ class _Versions:
 
 
 class _Search:
-    def __init__(self, table_set: TableSet, compressed: bool, sigmas: Sequence[float]) -> None:
-        self._whole, self._compressed = table_set, compressed
+    def __init__(
+        self,
+        table_set: TableSet,
+        compressed: bool,
+        sigmas: Sequence[float],
+        adds_chroma: bool = False,
+    ) -> None:
+        self._whole, self._compressed, self._adds_chroma = table_set, compressed, adds_chroma
         self._true_to_rough = 0.0
-        self.parts = [_Versions(family, compressed, sigmas) for family in _families(table_set)]
+        self.parts = [
+            _Versions(family, table_set, compressed, sigmas) for family in _families(table_set)
+        ]
 
     def table_set(self) -> TableSet:
         programs = [program for part in self.parts for program in part.programs(part.setting)]
-        return replace(self._whole, programs=programs)
+        cut = replace(self._whole, programs=programs)
+        return _with_chroma_parts(cut) if self._adds_chroma else cut
 
     def score(self) -> float:
         return sum(part.score(part.setting) for part in self.parts) / len(self._whole.programs)
@@ -165,10 +184,12 @@ def fit(table_set: TableSet, budget: int, compressed: bool, sigmas: Sequence[flo
     full_bytes = len(blob.encode(table_set, compressed))
     if full_bytes > budget and len(blob.encode(table_set, compressed=False)) > MAX_SEARCHED_BYTES:
         raise RcmError("dense tables cannot be fitted to a budget; train compact ones")
-    search = _Search(table_set, compressed, sigmas)
     if full_bytes <= budget:
-        return Fit(table_set, search.score(), search.score(), full_bytes, False)
+        score = _Search(without_chroma(table_set), compressed, sigmas).score()
+        return Fit(table_set, score, score, full_bytes, False)
 
+    had_chroma = len(without_chroma(table_set).programs) < len(table_set.programs)
+    table_set = without_chroma(table_set)
     smallest = _smallest(table_set, compressed)
     percentiles = any(map(votes, table_set.programs)) and not _has_room_for_voters(
         smallest, budget, compressed
@@ -180,9 +201,13 @@ def fit(table_set: TableSet, budget: int, compressed: bool, sigmas: Sequence[flo
             f"the tables '{table_set.name}' do not fit {budget} bytes: the smallest size is "
             f"{least} bytes; raise --budget, or keep less with --layout or --no-measure"
         )
+    adds_chroma = (
+        had_chroma and len(blob.encode(_with_chroma_parts(smallest), compressed)) <= budget
+    )
+    search = _Search(table_set, compressed, sigmas, adds_chroma)
     full_score = search.score()
     if percentiles:
-        search = _Search(with_percentiles(table_set), compressed, sigmas)
+        search = _Search(with_percentiles(table_set), compressed, sigmas, adds_chroma)
     if not search.fits(budget):
         search.undo_needless(search.cut_to(budget), budget)
     return Fit(search.table_set(), search.score(), full_score, full_bytes, percentiles)

@@ -18,6 +18,7 @@ def fit_budget(
     from rcm.flash.budget import fit  # its scoring loads much that plain packing does not need
 
     found = fit(table_set, limit, compressed, sigmas)
+    kept = {program.name for program in found.table_set.programs}
     return found.table_set, {
         "limit_bytes": limit,
         "full_bytes": found.full_bytes,
@@ -25,6 +26,7 @@ def fit_budget(
         "full_psnr": round(found.full_score, 3),
         "cost_db": round(found.full_score - found.score, 3),
         "percentile_estimators": found.percentiles,
+        "dropped_programs": [each.name for each in table_set.programs if each.name not in kept],
     }
 
 

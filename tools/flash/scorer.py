@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ from rcm.scenes import PHOTOGRAPHS, photograph
 from rcm.scoring import add_white_noise, capped_psnr
 from rcm.synthesis.camera import camera_noise
 from rcm.synthesis.sources import mcgn
+from rcm.yuv import YuvFrame
 
 CROP = 128
 FORMAT_NAMES = {Layout.GRAY: "GREY", Layout.COLOUR: "RGB24", Layout.BAYER: "SRGGB8"}
@@ -54,28 +55,41 @@ class _Scene:
     settings: dict[str, Any]
 
 
+def _in_format(program: Program, frames: Array) -> Array:
+    """A chroma program is tried on YUYV."""
+    if Role.CHROMA not in program.role:
+        return frames
+    return YuvFrame.from_rgb(frames, "YUYV", limited_range=False).planes()[0]
+
+
 def _scenes(program: Program, ladder: Ladder, sigmas: Sequence[float]) -> Iterator[_Scene]:
     clean = _frames(program.layout, Role.VIDEO in program.role)
-    mosaic = program.layout == Layout.BAYER
+    mosaic, shown = program.layout == Layout.BAYER, partial(_in_format, program)
     if ladder.noise == Noise.ISO and not mosaic:
         noisy, target = mcgn(GENERIC_PROFILE, NOISE_ISO)(clean, np.random.default_rng(0))
         noise = noisy.astype(np.float32) - target
         for rung in ladder.rungs:
             noisy = to_codes(clean + sigma_of(rung.level) / noise.std() * noise)
-            yield _Scene(noisy, clean, {"iso": rung.iso})
+            yield _Scene(shown(noisy), shown(clean), {"iso": rung.iso})
     elif ladder.noise == Noise.CAMERA and program.estimator and not mosaic:
         for seed in range(CAMERAS):
-            yield _Scene(*camera_noise(clean, np.random.default_rng(seed)), {})
+            noisy, target = camera_noise(clean, np.random.default_rng(seed))
+            yield _Scene(shown(noisy), shown(target), {})
     else:
         for seed, sigma in enumerate(sigmas):
-            yield _Scene(add_white_noise(clean, sigma, seed), clean, {"sigma": sigma})
+            yield _Scene(add_white_noise(shown(clean), sigma, seed), shown(clean), {"sigma": sigma})
 
 
 class ProgramScorer:
     """Mean PSNR over white noise at `sigmas`, and camera noise if the program has its ladders."""
 
-    def __init__(self, program: Program, sigmas: Sequence[float]) -> None:
+    def __init__(self, program: Program, whole: TableSet, sigmas: Sequence[float]) -> None:
+        """A chroma program runs beside the gray one of `whole`, and is scored on Cb and Cr."""
         self._program, self._sigmas = program, sigmas
+        is_chroma = Role.CHROMA in program.role
+        self._partners = (
+            [whole.program(Layout.GRAY, program.role & Role.VIDEO)] if is_chroma else []
+        )
 
     @cached_property
     def _scenes(self) -> list[_Scene]:
@@ -83,10 +97,10 @@ class ProgramScorer:
         return [s for ladder in program.ladders for s in _scenes(program, ladder, self._sigmas)]
 
     def score(self, program: Program) -> float:
-        """A chroma program is scored on RGB, as the colour program that it is a kind of."""
-        program = replace(program, role=program.role & Role.VIDEO)
-        tables, is_video = LoadedTables(TableSet("scored", [program])), Role.VIDEO in program.role
-        form, side = FORMATS[FORMAT_NAMES[program.layout]], 2 * CROP
+        tables = LoadedTables(TableSet("scored", [*self._partners, program]))
+        is_video, side = Role.VIDEO in program.role, 2 * CROP
+        form = FORMATS["YUYV" if self._partners else FORMAT_NAMES[program.layout]]
+        scored = np.s_[:, 1::2] if self._partners else np.s_[:]
         common = Settings(tables=tables, threads=1, temporal=int(is_video), motion=False)
         scores = []
         for scene in self._scenes:
@@ -94,5 +108,5 @@ class ProgramScorer:
             frames = np.split(scene.noisy, len(scene.noisy) // side)
             *_, (result,) = (denoise([frame.reshape(side, -1)]) for frame in frames)
             target = scene.target[-side:]
-            scores.append(capped_psnr(result.reshape(target.shape), target))
+            scores.append(capped_psnr(result.reshape(target.shape)[scored], target[scored]))
         return float(np.mean(scores))

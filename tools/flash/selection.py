@@ -8,10 +8,10 @@ import numpy as np
 from rcm.flash.reductions import drop_stage
 from rcm.model.bias import NO_SHIFT, Bias
 from rcm.model.errors import RcmError
-from rcm.model.fixed import OCTAVE, log2, mix
-from rcm.model.program import Ladder, Layout, Noise, Program, Role, Rung, TableSet
+from rcm.model.fixed import mix
+from rcm.model.program import Ladder, Layout, Noise, Program, Role, Rung, Slot, TableSet
 from rcm.model.stage import Tables
-from rcm.model.steering import ONE, bracket, nearest_tables, tables_at
+from rcm.model.steering import ONE, bracket, level_of_sigma, nearest_tables, tables_at
 
 
 def select(
@@ -21,10 +21,13 @@ def select(
     sigmas: Sequence[float],
     measuring: bool,
     video: bool,
+    yuv: bool = False,
 ) -> TableSet:
     """An empty choice keeps all. `sigmas` drops the other ladders, unless `ladders` names them."""
-    present = {program.layout for program in table_set.programs}
-    table_set = keep_layouts(table_set, layouts or present, video)
+    if layouts or yuv:
+        table_set = keep_layouts(table_set, layouts, yuv)
+    if not video:
+        table_set = without_video(table_set)
     if noises := [*ladders] + [Noise.SIGMA] * bool(sigmas):
         table_set = keep_ladders(table_set, noises)
     if sigmas:
@@ -50,13 +53,42 @@ def _without_idle_bias(program: Program) -> Program:
     return program
 
 
-def keep_layouts(table_set: TableSet, layouts: Collection[Layout], video: bool = False) -> TableSet:
-    """A chroma program serves YUV alone, which needs the gray one too."""
-    unwanted = Role(Role.VIDEO * (not video) | Role.CHROMA * (Layout.GRAY not in layouts))
-    programs = [p for p in table_set.programs if p.layout in layouts and not p.role & unwanted]
-    for layout in sorted(set(layouts) - {program.layout for program in programs}):
-        table_set.program(layout)  # raises the usual error
+def without_video(table_set: TableSet) -> TableSet:
+    programs = [program for program in table_set.programs if Role.VIDEO not in program.role]
+    for program in table_set.programs:
+        table_set.program(program.layout, program.role & Role.CHROMA)  # raises the usual error
     return replace(table_set, programs=programs)
+
+
+def without_chroma(table_set: TableSet) -> TableSet:
+    """Drops the chroma programs that a colour program can stand in for."""
+    slots = {program.slot for program in table_set.programs}
+    programs = [
+        program
+        for program in table_set.programs
+        if Role.CHROMA not in program.role
+        or (program.layout, program.role & Role.VIDEO) not in slots
+    ]
+    return replace(table_set, programs=programs)
+
+
+def _runs(slots: Collection[Slot], layout: Layout, role: Role) -> bool:
+    return (layout, role) in slots or (layout, role & Role.VIDEO) in slots
+
+
+def keep_layouts(table_set: TableSet, layouts: Collection[Layout], yuv: bool = False) -> TableSet:
+    """`yuv` adds what subsampled YUV runs. Gray and colour together imply it, so that YUV comes out
+    of the part as it does of the whole."""
+    slots = {program.slot for program in table_set.programs}
+    wanted = {(layout, Role.PICTURE) for layout in layouts}
+    if yuv or {Layout.GRAY, Layout.COLOUR} <= set(layouts):
+        wanted |= {(Layout.GRAY, Role.PICTURE), (Layout.COLOUR, Role.CHROMA)}
+    kept = set()
+    for layout, role in sorted(wanted):
+        found = [each for each in (role, role | Role.VIDEO) if _runs(slots, layout, each)]
+        # With none found, this raises the usual error.
+        kept |= {table_set.program(layout, each).slot for each in found or [role]}
+    return replace(table_set, programs=[each for each in table_set.programs if each.slot in kept])
 
 
 def keep_ladders(table_set: TableSet, noises: Collection[Noise]) -> TableSet:
@@ -91,11 +123,12 @@ def without_measuring(table_set: TableSet) -> TableSet:
 
 def at_sigmas(table_set: TableSet, sigmas: Sequence[float]) -> TableSet:
     """Gives each white-noise ladder just these levels, interpolated as the firmware would."""
-    levels = sorted({log2(round(sigma * ONE)) - 8 * OCTAVE for sigma in sigmas})
 
     def resample(program: Program, ladder: Ladder) -> Ladder:
         if ladder.noise != Noise.SIGMA:
             return ladder
+        is_chroma = Role.CHROMA in program.role
+        levels = sorted({level_of_sigma(round(sigma * ONE), is_chroma) for sigma in sigmas})
         return replace(ladder, rungs=[_rung_at(program, ladder, level) for level in levels])
 
     programs = [

@@ -36,7 +36,11 @@ def _ladder(ladder: Ladder) -> dict[str, Any]:
 
 def _can_run(tables: LoadedTables, form: Format, role: Role) -> bool:
     slots = {program.slot for program in tables.table_set.programs}
-    return all((layout, role) in slots for layout in layouts(form))
+    roles = [{role}, {role, role | Role.CHROMA}]  # that each pipe can take
+    return all(
+        any((layout, each) in slots for each in own)
+        for layout, own in zip(layouts(form), roles, strict=False)
+    )
 
 
 def _costs(tables: LoadedTables, program: Program, width: int, height: int) -> dict[str, Any]:

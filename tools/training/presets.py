@@ -10,6 +10,7 @@ from rcm.engine import load_tables
 from rcm.model.estimator import LEVEL, WHITENESS
 from rcm.model.fixed import Array
 from rcm.model.program import Layout, Noise, Program, Role, TableSet
+from rcm.tables.chroma import chroma_parts
 from rcm.tables.folder import check_destination, save_folder
 from rcm.training.counting import count_program
 from rcm.training.designs import DESIGNS
@@ -22,6 +23,7 @@ from rcm.training.gradient.blind import (
 )
 from rcm.training.gradient.clean_clips import clean_clip
 from rcm.training.gradient.examples import Shot
+from rcm.training.gradient.presets import Recipe
 from rcm.training.ladder_pairs import sigma_ladder
 from rcm.training.photographs import from_folder, gather
 from rcm.training.progress import Progress
@@ -68,6 +70,13 @@ def video_of(still: Program, shots: Sequence[Shot], clips: Sequence[Array]) -> P
     return preset_video(still, retaining_template(still, learned, clips), shots)
 
 
+def tiny_bayer(photographs: Sequence[Array], progress: Progress) -> list[Program]:
+    recipe = Recipe(progress=progress)
+    clean, clips = recipe.clean_pictures(photographs), recipe.clean_clips(photographs, [])
+    learned = load_tables(HOME).table_set.program(Layout.BAYER, Role.VIDEO)
+    return recipe.tiny_bayer(learned, clean, clips)
+
+
 def rebuild(photographs: Path, presets: Path, progress: Progress) -> None:
     for name in DESIGNS:
         check_destination(presets / name)
@@ -84,6 +93,8 @@ def rebuild(photographs: Path, presets: Path, progress: Progress) -> None:
             rungs = {Noise.SIGMA: white[layout], Noise.CAMERA: camera[layout]}
             still = count_program(name, layout, rungs, progress)
             programs += [still, video_of(still, shots[layout], clips)]
+        programs += chroma_parts(programs)
+        programs += tiny_bayer(whole, progress) if name == "tiny" else []
         save_folder(TableSet(name, programs), presets / name)
 
 

@@ -11,7 +11,6 @@ from rcm.model.fixed import OCTAVE, Array
 from rcm.model.program import Ladder, Layout
 from rcm.synthesis.camera import camera_noise
 from rcm.synthesis.photons import photon_noise
-from rcm.synthesis.planes import TO_YCC, codes
 from rcm.training.gradient.clean_pictures import (
     SHARP,
     clean_picture,
@@ -24,6 +23,7 @@ from rcm.training.gradient.examples import (
     Shot,
     any_sigma,
     channels_first,
+    chroma_planes,
     white_shot,
 )
 from rcm.training.gradient.readings import CLEAN_LEVEL, Reading, read
@@ -41,13 +41,6 @@ Sighting = tuple[Shot, Reading]
 def _level(noisy: Array, target: Array) -> float:
     error = np.sqrt(np.mean((noisy - target.astype(np.float32)) ** 2))
     return float(np.log2(max(error, 2**CLEAN_LEVEL)))
-
-
-def _subsampled(picture: Array) -> Array:
-    ycc = picture @ TO_YCC.T + np.array([0, 128, 128], np.float32)
-    lines = (ycc[:, ::2] + ycc[:, 1::2]) / 2
-    lines[::2, :, 1:] = (lines[::2, :, 1:] + lines[1::2, :, 1:]) / 2
-    return channels_first(codes(lines[::2]), Layout.COLOUR)
 
 
 def blind_sightings(
@@ -78,7 +71,7 @@ def blind_sightings(
             counted, mean = photon_noise(channels_first(clean, layout)[0], rng)
             shot = Shot(counted[None], mean[None], _level(counted, mean))
         elif layout == Layout.COLOUR and rng.random() < SUBSAMPLED_SHARE:
-            pair = _subsampled(noisy), _subsampled(target)
+            pair = chroma_planes(noisy, 2), chroma_planes(target, 2)
             shot = Shot(*pair, _level(pair[0][1:], pair[1][1:]), subsampled=True)
         else:
             shot = Shot(*pair, _level(*pair))

@@ -15,9 +15,10 @@ from rcm.training.rung_pairs import level_of
 
 Offsets = Sequence[tuple[int, int]]
 
-LUMA, EVERY = 0b0001, 0b1111
+LUMA, CHROMA, EVERY = 0b0001, 0b0110, 0b1111
 # The planes that a stage reads, and those that it filters. Noisy chroma says little about edges.
 JOINT, BY_LUMA, LUMA_ONLY = (EVERY, EVERY), (LUMA, EVERY), (LUMA, LUMA)
+CHROMA_BY_ALL, CHROMA_BY_LUMA = (EVERY, CHROMA), (LUMA, CHROMA)
 
 
 def cross(step: int) -> Offsets:
@@ -32,16 +33,19 @@ def knights(dy: int, dx: int) -> Offsets:
     return [(dy, dx), (dx, -dy)]
 
 
-def _stages(layout: Layout, reads_carry: int, *pairs: tuple) -> list[Stage]:
+def _gains(layout: Layout, reads_carry: int, *pairs: tuple) -> list[Stage]:
     """Each of `pairs` is offsets, order and spread, then its planes unless they are JOINT."""
     every = (1 << layout) - 1
-    gains = [
+    return [
         Gain(dy, dx, order, spread, reads & every, filters & every, reads_carry)
         for offsets, order, spread, *planes in pairs
         for reads, filters in planes or [JOINT]
         for dy, dx in offsets
     ]
-    return [*gains] if layout == Layout.BAYER else [*gains, Bias(layout), Tone()]
+
+
+def _stages(layout: Layout, reads_carry: int, *pairs: tuple) -> list[Stage]:
+    return [*_gains(layout, reads_carry, *pairs), Bias(layout), Tone()]
 
 
 @dataclass(frozen=True)
@@ -102,6 +106,21 @@ _BEST_BAYER = [
     (diagonals(2), 1, 0),
     (cross(1), 1, 0),
 ]
+# Chroma is smooth, so its score follows the area that is averaged: four stages lose 1.5 dB to six.
+# The first ones also filter the guide, which is worth 0.2 dB to those that read it afterwards.
+_FAST_CHROMA = [
+    (cross(1), 1, 0, BY_LUMA),
+    (cross(2), 1, 0, CHROMA_BY_LUMA),
+    (cross(6), 1, 0, CHROMA_BY_ALL),
+]
+_BEST_CHROMA = [
+    (cross(1), 1, 1, BY_LUMA),
+    (cross(2), 1, 1),
+    (cross(5), 1, 1),
+    (cross(11), 1, 0, CHROMA_BY_ALL),
+    (cross(3), 1, 0, CHROMA_BY_ALL),
+    (cross(1), 1, 0, CHROMA_BY_LUMA),
+]
 
 DESIGNS = {
     "fast": {
@@ -109,14 +128,23 @@ DESIGNS = {
         Layout.COLOUR: Design(
             _stages(Layout.COLOUR, 0, *_FAST_COLOUR), 4000, 24_000, (24, 12), 0.2, 0.012
         ),
-        Layout.BAYER: Design(_stages(Layout.BAYER, 0, *_FAST), 3000),
+        Layout.BAYER: Design(_gains(Layout.BAYER, 0, *_FAST), 3000),
     },
     "best": {
         Layout.GRAY: Design(_stages(Layout.GRAY, 1, *_BEST_GRAY), 8000, 8000, (24, 10)),
         Layout.COLOUR: Design(_stages(Layout.COLOUR, 1, *_BEST_COLOUR), 8000, 20_000, (32, 16)),
-        Layout.BAYER: Design(_stages(Layout.BAYER, 1, *_BEST_BAYER), 4000),
+        Layout.BAYER: Design(_gains(Layout.BAYER, 1, *_BEST_BAYER), 4000),
     },
 }
+CHROMA_DESIGNS = {
+    "fast": Design(_gains(Layout.COLOUR, 0, *_FAST_CHROMA), 5000, 10_000, (8,), 0.2),
+    "best": Design(_gains(Layout.COLOUR, 1, *_BEST_CHROMA), 5000, 10_000, (24, 12), 0.15),
+}
+# A mosaic is 14-bit, so `tiny` too filters it by gain stages. Reading luma alone and averaging
+# that scores as reading all four planes does, for a third less work.
+TINY_BAYER = Design(
+    _gains(Layout.BAYER, 0, (cross(1), 1, 1, BY_LUMA), (cross(2), 1, 1, BY_LUMA)), 3000
+)
 # How far the gain stages may change for video. With none, a blob stores their tables once.
 VIDEO_FREEDOM = {"fast": 0.0, "best": 0.25}
 

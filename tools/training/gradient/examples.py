@@ -9,7 +9,7 @@ from rcm.isp import curves
 from rcm.model import bayer, colour
 from rcm.model.fixed import OCTAVE, Array
 from rcm.model.program import Layout
-from rcm.synthesis.planes import TO_YCC
+from rcm.synthesis.planes import TO_YCC, codes
 
 UNMIX = {
     Layout.GRAY: np.eye(1),
@@ -75,6 +75,16 @@ def channels_first(picture: Array, layout: Layout) -> Array:
     if picture.ndim == 3 and layout == Layout.GRAY:
         picture = np.rint(picture @ TO_YCC[0]).astype(np.uint8)
     return np.ascontiguousarray(np.moveaxis(np.atleast_3d(picture), -1, 0))
+
+
+def chroma_planes(picture: Array, rows: int) -> Array:
+    """The guide, Cb and Cr of an RGB picture with even sides. A sample of chroma stands for two
+    pixels on each of `rows` lines."""
+    ycc = picture @ TO_YCC.T + np.array([0, 128, 128], np.float32)
+    lines = (ycc[:, ::2] + ycc[:, 1::2]) / 2
+    if rows == 2:
+        lines[::2, :, 1:] = (lines[::2, :, 1:] + lines[1::2, :, 1:]) / 2
+    return channels_first(codes(lines[::rows]), Layout.COLOUR)
 
 
 def white_shot(clean: Array, sigma: float, rng: np.random.Generator) -> Shot:

@@ -117,3 +117,32 @@ class TemporalLearner:
             for rung, own in zip(ladder.rungs, weights, strict=True)
         ]
         return replace(ladder, rungs=rungs)
+
+
+class BackingOffLearner(TemporalLearner):
+    """Takes the temporal stage of `trained`, a video ladder with the same levels, as it is. Only
+    the gain stages learn, so a blob stores the temporal stage's tables once."""
+
+    def __init__(
+        self, layout: Layout, stages: Sequence[Stage], start: Ladder, trained: Ladder
+    ) -> None:
+        super().__init__(layout, stages, start, freedom=0)
+        self.trained = trained
+
+    def _tables(self, parameters: Parameters) -> tuple[jax.Array, jax.Array, jax.Array]:
+        tables = self.trained.rungs[0].tables[0]
+        codes = np.array([rung.scales[: temporal.WEIGHTS] for rung in self.trained.rungs])
+        ages, shares = (jnp.asarray(tables[name], np.float32) for name in ("ages", "shares"))
+        return ages, shares, jnp.asarray((codes - 128.0) / 16, np.float32)
+
+    def export(self, parameters: Parameters) -> Ladder:
+        ladder = self.spatial.export(self._spatial(parameters))
+        rungs = [
+            replace(
+                rung,
+                tables=[given.tables[0], *rung.tables],
+                scales=np.append(given.scales[: temporal.SCALES], rung.scales),
+            )
+            for rung, given in zip(ladder.rungs, self.trained.rungs, strict=True)
+        ]
+        return replace(ladder, rungs=rungs)

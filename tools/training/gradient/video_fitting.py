@@ -5,7 +5,7 @@ next frame of some of them and lowers the error of that frame alone, as a Kalman
 no gradient has to pass back through time.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import jax
@@ -33,8 +33,12 @@ ONE_PASS = np.array([1, 2, 4, 2, 4, 2, 1], np.float32) / 16
 SPREAD_WEIGHTS = np.convolve(ONE_PASS, ONE_PASS)
 
 
-def noisy_frames(clip: Array, layout: Layout, rng: np.random.Generator) -> Iterator[Example]:
-    sigma = float(2 ** rng.triangular(1, 4.6, 6))
+Frames = Callable[[Array, float, np.random.Generator], Iterator[Example]]  # of a clip at a sigma
+
+
+def noisy_frames(
+    layout: Layout, clip: Array, sigma: float, rng: np.random.Generator
+) -> Iterator[Example]:
     if layout != Layout.BAYER:
         for frame in clip:
             shot = examples.white_shot(examples.channels_first(frame, layout), sigma, rng)
@@ -135,14 +139,16 @@ def _play_frame(
     return scaled, for_settings / total, for_finish / total
 
 
-def fit_video(learner: TemporalLearner, clips: Sequence[Array], schedule: Schedule) -> Ladder:
+def fit_video(
+    learner: TemporalLearner, clips: Sequence[Array], noisy: Frames, schedule: Schedule
+) -> Ladder:
     """The clips that are playing are no part of a checkpoint, so the schedule must have none."""
     cascade, settle = cascade_of(learner.spatial), jax.jit(learner.settle)
     rng = np.random.default_rng(schedule.seed)
 
     def begin(skipped: int = 0) -> _Playing:
         clip, draw = clips[int(rng.integers(len(clips)))], rng.random()
-        frames = noisy_frames(clip[skipped % len(clip) :], learner.layout, rng)
+        frames = noisy(clip[skipped % len(clip) :], float(2 ** rng.triangular(1, 4.6, 6)), rng)
         return _Playing(frames, draw < MOTION_SHARE, draw > 1 - OUTPUT_SHARE)
 
     @jax.jit
