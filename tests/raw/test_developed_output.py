@@ -135,8 +135,8 @@ def test_stars_keep_their_light_and_hot_pixels_go(tmp_path, width):
         (developed(path, "--exposure", 1, *flags).pixels / 255) ** 2.2
         for flags in ([], ["--no-repair-defects"])
     )
-    sky = np.median(left)
-    assert (repaired[:128] - sky).sum() == pytest.approx((left[:128] - sky).sum(), rel=0.02)
+    sky, near = np.median(left), np.min([np.hypot(y - r, x - c) for r, c in stars], axis=0) < 6
+    assert (repaired[near] - sky).sum() == pytest.approx((left[near] - sky).sum(), rel=0.02)
     assert left[128:].max() > 0.3 and repaired[128:].max() < 0.05
 
 

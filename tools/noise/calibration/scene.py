@@ -119,7 +119,8 @@ def _fit(blocks: Blocks, points: np.ndarray, sites: np.ndarray) -> SceneNoise:
         inverse = np.linalg.pinv(system)
         solution = inverse @ np.hstack([values / errors, contrasts, 0.5])
         expected = terms @ solution
-        line = Line(*solution[:2], *np.linalg.norm(inverse[:2], axis=1))
+        uncertain = np.linalg.norm(inverse[:2], axis=1) if len(system) > 2 else [np.inf] * 2
+        line = Line(*solution[:2], *uncertain)
     corrected = points.copy()
     corrected["variance"] *= line.variance(signal) / np.maximum(expected, line.variance(signal))
     return SceneNoise(corrected, line)
@@ -141,10 +142,11 @@ def from_scenes(captures: Sequence[Tiles]) -> SceneNoise | None:
     points = _points(blocks) if len(blocks.fine) >= FEWEST_BLOCKS else as_points([], SCENE)
     if not len(points):
         return None
-    plain = fit_line(points)
+    plain, found = fit_line(points), _without_grain(blocks, points)
+    if found.line.shot > 3 * found.line.shot_error:  # colours can show it at one brightness
+        return found
     if not plain.shot > 3 * plain.shot_error:
         return SceneNoise(points, plain, has_slope=False)
-    found = _without_grain(blocks, points)
-    return (
-        found if found.line.shot > 0 else SceneNoise(points, replace(plain, shot_error=plain.shot))
-    )
+    if found.line.shot > 0:
+        return found
+    return SceneNoise(points, replace(plain, shot_error=plain.shot))
