@@ -177,15 +177,17 @@ RCM_INLINE int16_t restore(way_back way, int32_t stable) {
     return (int16_t)(RCM_CLAMP_UNSIGNED(raw, RAW_BITS) >> way.shift);
 }
 
-RCM_INLINE ptrdiff_t plane_step(const rcm_pipe *pipe) {
-    return (ptrdiff_t)pipe->depth * (pipe->stride >> 1);
+RCM_INLINE int16_t *half_start(const rcm_pipe *pipe, int16_t *row, int half) {
+    return row + (pipe->width * half >> 1);
 }
 
-void rcm_bayer_stabilise(const rcm_pipe *pipe, int y) {
-    const ptrdiff_t step = plane_step(pipe);
+void rcm_bayer_stabilise(const rcm_pipe *pipe, int16_t *row, ptrdiff_t step, int half) {
     const int16_t *stable = rcm_tabled_codes(pipe) ? pipe->bayer->stable : NULL;
-    int16_t *at = rcm_row(pipe, 0, y);
-    const int16_t *end = at + pipe->width;
+    int16_t *at = half_start(pipe, row, half);
+    const int16_t *end = half_start(pipe, row, half + 1);
+    if (at == end) {
+        return;
+    }
     for (int site = 0; !stable && site < RCM_BAYER_PLANES; site++) {
         for (int16_t *sample = at + site * step; sample < end + site * step; sample++) {
             *sample = (int16_t)stabilise(pipe->bayer, *sample);
@@ -200,13 +202,15 @@ void rcm_bayer_stabilise(const rcm_pipe *pipe, int y) {
     } while (++at < end);
 }
 
-void rcm_bayer_restore(const rcm_pipe *pipe, int y) {
+void rcm_bayer_restore(const rcm_pipe *pipe, int16_t *row, ptrdiff_t step, int half) {
     const struct rcm_bayer *curve = pipe->bayer;
     const way_back way = {curve->pieces + RCM_CURVE_SEGMENTS, curve->shift, curve->shift > 0,
                           curve->black << curve->shift};
-    const ptrdiff_t step = plane_step(pipe);
-    int16_t *at = rcm_row(pipe, 0, y);
-    const int16_t *end = at + pipe->width;
+    int16_t *at = half_start(pipe, row, half);
+    const int16_t *end = half_start(pipe, row, half + 1);
+    if (at == end) {
+        return;
+    }
     do {
         const int32_t outer = at[0] + at[2 * step], u = at[step];
         const int32_t greens = at[0] - at[2 * step];
@@ -238,9 +242,12 @@ static inline sample_range range_around(const int16_t *above, const int16_t *at,
 }
 
 /* The neighbours' range itself raises the bar, so that fine detail is not taken for defects. */
-static bool is_defect(const struct rcm_bayer *curve, int32_t raw, sample_range around) {
-    const int32_t sample = stabilise(curve, raw);
-    const int32_t low = stabilise(curve, around.low), high = stabilise(curve, around.high);
+static bool is_defect(const struct rcm_bayer *curve, bool tabled, int32_t raw,
+                      sample_range around) {
+    const int16_t *table = curve->stable;
+    const int32_t sample = tabled ? table[raw] : stabilise(curve, raw);
+    const int32_t low = tabled ? table[around.low] : stabilise(curve, around.low);
+    const int32_t high = tabled ? table[around.high] : stabilise(curve, around.high);
     return 4 * (rcm_max(sample - high, low - sample) - (high - low)) > DEFECT_SIGMAS * curve->sigma;
 }
 
@@ -276,6 +283,8 @@ static void repair_plane(const rcm_pipe *pipe, const raw_window *window, int sid
     const int width = pipe->width;
     const int16_t *above = window->own[side][0], *old = window->own[side][1];
     const int16_t *below = window->own[side][2];
+    const bool tabled = rcm_tabled_codes(pipe);
+#if RCM_CACHED
     /* Compilers vectorise this pass, which leaves few samples for the next to look at. */
     for (int x = 0; x < width; x++) {
         const sample_range around = range_around(above + x, old + x, below + x);
@@ -283,11 +292,22 @@ static void repair_plane(const rcm_pipe *pipe, const raw_window *window, int sid
     }
     /* No gap narrower than this counts, even where the curve is steepest. */
     const int32_t least = DEFECT_SIGMAS * curve->sigma * 512 / curve->slopes[0] >> curve->shift;
+#endif
+    /* A device tests every sample, so that a line's time hardly depends on the picture. */
     for (int x = 0; x < width; x++) {
-        if (rcm_abs(old[x] - row[x]) < least ||
-            !is_defect(curve, old[x], range_around(above + x, old + x, below + x)) ||
-            is_star(window, side, x, width, old[x] - row[x])) {
-            row[x] = old[x];
+#if RCM_CACHED
+        const int32_t gap = rcm_abs(old[x] - row[x]);
+        row[x] = old[x];
+        if (gap < least) {
+            continue;
+        }
+#endif
+        const sample_range around = range_around(above + x, old + x, below + x);
+        if (is_defect(curve, tabled, old[x], around)) {
+            const int32_t repaired = rcm_clamp(old[x], around.low, around.high);
+            if (!is_star(window, side, x, width, old[x] - repaired)) {
+                row[x] = (int16_t)repaired;
+            }
         }
     }
 }

@@ -41,8 +41,9 @@ void rcm_bayer_repair(const rcm_pipe *pipe, int format, int line, bool followed)
  * curve: `exposed_mosaic` in model/history.py. */
 void rcm_bayer_expose(const rcm_pipe *pipe, int16_t *row, ptrdiff_t step, int32_t exposure);
 
-/* Raw samples to stabilised opponent planes, and back. */
-void rcm_bayer_stabilise(const rcm_pipe *pipe, int y);
-void rcm_bayer_restore(const rcm_pipe *pipe, int y);
+/* Raw samples to stabilised opponent planes, and back: in the left half of a row, or the right.
+ * `step` is from one plane to the next, in samples. */
+void rcm_bayer_stabilise(const rcm_pipe *pipe, int16_t *row, ptrdiff_t step, int half);
+void rcm_bayer_restore(const rcm_pipe *pipe, int16_t *row, ptrdiff_t step, int half);
 
 #endif

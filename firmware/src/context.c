@@ -113,8 +113,8 @@ static int plan(const rcm_tables *tables, const rcm_config *config, rcm_arena *a
         }
         latency = rcm_max(latency, pipe.lag << rcm_shift_of(&pipe));
     }
-    /* A row comes out with the second half of a tick, and a mosaic's tick begins a line late. */
-    latency = (latency | rcm_shift_of(&pipe)) + rcm_is_bayer(format);
+    /* A row comes out with the second half of a tick. */
+    latency = (latency | rcm_shift_of(&pipe)) + (rcm_is_bayer(format) ? RCM_MOSAIC_DELAY : 0);
     rcm_context *context = *built = rcm_take(arena, sizeof(rcm_context));
     rcm_pipe *pipes = rcm_take(arena, (size_t)count * sizeof pipe);
     for (int n = 0; n < count; n++) {

@@ -7,6 +7,9 @@
 /* Unlikely values, so that memory which never saw rcm_init is refused. */
 enum rcm_phase { RCM_IDLE = 0x52434D00, RCM_RUNNING, RCM_FLUSHED };
 
+/* Lines by which stabilising and restoring delay a mosaic, beyond what its pipe does. */
+enum { RCM_MOSAIC_DELAY = 3 };
+
 enum { RCM_MAX_PIPES = 1 + RCM_WITH_YUV, RCM_MAX_LINES = 1 << 30 };
 
 struct rcm_context {

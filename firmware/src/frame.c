@@ -72,7 +72,7 @@ static void filter_batches(rcm_context *context, const rcm_frame *in, const rcm_
         for (int n = 0; n < rcm_pipe_count(context); n++) {
             const int shift = rcm_shift_of(&context->pipes[n]);
             context->pipes[n].rows = (taken + shift) >> shift;
-            rcm_walk_stages(&context->pipes[n], RCM_BATCH >> shift, RCM_WHOLE_TICK);
+            rcm_walk_batch(&context->pipes[n]);
         }
         for (; given < rcm_min(ticks - context->latency, bottom); given++) {
             uint8_t *const line[3] = {rcm_frame_line(context, out, 0, origin + given),

@@ -131,8 +131,8 @@ void rcm_load_history(const rcm_pipe *pipe, int y) {
     }
 }
 
-void rcm_load_output(const rcm_pipe *pipe, int y) {
-    for (int plane = 0; plane < pipe->planes; plane++) {
+static void load_planes(const rcm_pipe *pipe, int first, int end, int y) {
+    for (int plane = first; plane < end; plane++) {
         const void *from = rcm_row(pipe, plane, y - pipe->recall->origin);
         if (pipe->wide) {
             memcpy(rcm_window_row(pipe, plane, y), from, (size_t)pipe->width * sizeof(int16_t));
@@ -140,8 +140,27 @@ void rcm_load_output(const rcm_pipe *pipe, int y) {
             pipe->kernels->widen(rcm_window_row(pipe, plane, y), from, pipe->width);
         }
     }
+}
+
+void rcm_load_output(const rcm_pipe *pipe, int y) {
+    load_planes(pipe, 0, pipe->planes, y);
     expose(pipe, y);
 }
+
+#if RCM_WITH_BAYER
+void rcm_load_sites(const rcm_pipe *pipe, int first, int y) {
+    load_planes(pipe, first, first + 2, y);
+}
+
+void rcm_stabilise_output(const rcm_pipe *pipe, int half_row) {
+    const int y = half_row >> 1;
+    rcm_bayer_stabilise(pipe, rcm_window_row(pipe, 0, y), pipe->recall->window_stride,
+                        half_row & 1);
+    if (half_row & 1) {
+        expose(pipe, y);
+    }
+}
+#endif
 
 static uint8_t *stored_row(const rcm_pipe *pipe, int plane, int y) {
     const struct rcm_recall *recall = pipe->recall;

@@ -59,6 +59,11 @@ static inline bool rcm_recalls_unchanged(const rcm_pipe *pipe) {
 /* Takes row y of the previous output, which lies in the pipe's rings as opponent planes. */
 void rcm_load_output(const rcm_pipe *pipe, int y);
 
+/* For a mosaic, that is in two steps: a line's raw samples, whose planes begin at `first`; and once
+ * a row is whole, each of its halves in turn, numbered as its lines are. */
+void rcm_load_sites(const rcm_pipe *pipe, int first, int y);
+void rcm_stabilise_output(const rcm_pipe *pipe, int half_row);
+
 /* A plane of a row in the window. The last plane is the ages, as bytes. */
 int16_t *rcm_window_row(const rcm_pipe *pipe, int plane, int y);
 

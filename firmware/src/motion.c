@@ -16,6 +16,7 @@ enum {
     NOW_AHEAD = RCM_MOTION_LAG - 1,
     OLD_AHEAD = NOW_AHEAD + REACH,
     COARSE_AHEAD = 46, /* at most: no more of it is compared, and so much fits its ring */
+    TURNS = 2 * RCM_SEARCH_LEAD + 1, /* of the search for a row of blocks */
     COARSE_RING = 16,
     NOW_RING = ABOVE + 1 + NOW_AHEAD,
     OLD_RING = NOW_RING + 2 * REACH,
@@ -33,8 +34,9 @@ typedef struct {
 struct rcm_motion {
     thumbnail now, old;
     int32_t noise;
-    int8_t *vectors; /* down and across for each block, in quarters */
-    int8_t *coming;  /* the same, of the row of blocks that is being searched */
+    int turn, searched; /* so far in this row of blocks: halves of ticks, and blocks */
+    int8_t *vectors;    /* down and across for each block, in quarters */
+    int8_t *coming;     /* the same, of the row of blocks that is being searched */
     int16_t *moved;
     rcm_interpolation interpolation;
     const uint8_t *now_rows[2 * RCM_COMPARED_ROWS], *old_rows[SPAN];
@@ -80,6 +82,7 @@ void rcm_begin_motion(const rcm_pipe *pipe, int32_t noise) {
     motion->old.last = recall->height - 1;
     recall->loaded = motion->old.sharp_made;
     motion->noise = noise;
+    motion->turn = motion->searched = 0;
 }
 
 RCM_OUT_OF_LINE uint8_t *ring_row(const rcm_pipe *pipe, const thumbnail *of, uint8_t *ring,
@@ -278,12 +281,12 @@ static int quarters(const search *at, int across, bool alone, int32_t middle) {
     return slope < 0 ? -size : size;
 }
 
-/* A row of blocks is searched in as many shares as a block has rows. */
-RCM_OUT_OF_LINE void search_share(const rcm_pipe *pipe, struct rcm_motion *motion, int share) {
-    const int blocks = (pipe->width + RCM_BLOCK - 1) / RCM_BLOCK;
-    const int first = blocks * share / RCM_BLOCK, end = blocks * (share + 1) / RCM_BLOCK;
-    int8_t *found = motion->coming + 2 * first;
-    for (int left = first * RCM_BLOCK; left < end * RCM_BLOCK; left += RCM_BLOCK) {
+/* The blocks that are due by this turn. */
+RCM_OUT_OF_LINE void search_blocks(const rcm_pipe *pipe, struct rcm_motion *motion) {
+    const int due = (pipe->width + RCM_BLOCK - 1) / RCM_BLOCK * motion->turn / TURNS;
+    for (; motion->searched < due; motion->searched++) {
+        const int left = motion->searched * RCM_BLOCK;
+        int8_t *found = motion->coming + 2 * motion->searched;
         const rcm_vector coarse = coarse_vector(pipe, motion, left);
         search at = {pipe, left, 24 * motion->noise, {0, 0}, 0, INT32_MAX, {0}};
         attempt(&at, at.best);
@@ -322,6 +325,7 @@ RCM_OUT_OF_LINE void search_share(const rcm_pipe *pipe, struct rcm_motion *motio
 static void take_up_vectors(const rcm_pipe *pipe, struct rcm_motion *motion, int top) {
     int8_t *spent = motion->vectors;
     motion->vectors = motion->coming, motion->coming = spent;
+    motion->turn = motion->searched = 0;
     (void)pipe, (void)top;
 #if RCM_CACHED
     for (int n = 0; n < RCM_BLOCK + 2 * TAP_REACH; n++) {
@@ -346,9 +350,18 @@ void rcm_follow_motion(const rcm_pipe *pipe, int y) {
     if (!share) {
         gather_rows(pipe, motion, top);
     }
-    search_share(pipe, motion, share);
+    motion->turn = 2 * share + 1;
+    search_blocks(pipe, motion);
     if (y == top) {
         take_up_vectors(pipe, motion, top);
+    }
+}
+
+void rcm_search_further(const rcm_pipe *pipe) {
+    struct rcm_motion *motion = pipe->recall->motion;
+    if (motion->turn % 2) {
+        motion->turn++;
+        search_blocks(pipe, motion);
     }
 }
 

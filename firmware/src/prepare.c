@@ -58,11 +58,13 @@ static int effort_of(const rcm_pipe *pipe, int part) {
     rcm_describe(step->record, pipe->planes, &traits);
 #if RCM_LOOKS_AHEAD
     if (traits.efforts[1]) {
-        const bool searches = RCM_WITH_MOTION && pipe->flags & RCM_MOTION && !part;
-        return traits.efforts[part & 1] << searches;
+        const bool moves = RCM_WITH_MOTION && pipe->flags & RCM_MOTION && !part;
+        return traits.efforts[part & 1] * (2 + moves) / 2;
     }
 #endif
-    return part & 1 ? rcm_count_planes(traits.planes) << (RCM_WITH_PAPER && step->forked) : 0;
+    /* A forked plane is filtered twice, and plain C takes twice as long over a gain stage. */
+    const bool doubled = (RCM_WITH_PAPER && step->forked) || (!RCM_TUNED && rcm_is_wide(pipe));
+    return part & 1 ? rcm_count_planes(traits.planes) << doubled : 0;
 }
 
 /* The half that has less so far takes the next part from its end. */

@@ -20,8 +20,8 @@ enum rcm_stage_kind {
     RCM_STAGE_ECHO
 };
 
-/* Whether any kind of stage has a `look_ahead`. */
-#define RCM_LOOKS_AHEAD (RCM_WITH_PAPER || RCM_WITH_TEMPORAL)
+/* Whether any kind of stage has work to do before its first row. */
+#define RCM_LOOKS_AHEAD (RCM_WITH_PAPER || RCM_WITH_GAIN)
 
 enum { RCM_MAX_OFFSET = 16, RCM_MAX_STAGE_SCALES = 16 };
 
@@ -69,6 +69,7 @@ typedef struct {
      * called from the frame's first tick on, while y is negative, so that nothing piles up on row
      * 0. The pipe's scratch does not last from one part to the other. */
     void (*look_ahead)(const rcm_pipe *pipe, const rcm_step *step, int y);
+    bool runs_early; /* `run` too is called while y is negative */
 #endif
     void (*run)(const rcm_pipe *pipe, const rcm_step *step, int y);
 #if RCM_FUSED

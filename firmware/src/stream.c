@@ -4,6 +4,7 @@
 #include "bayer.h"
 #include "lines.h"
 #include "measure.h"
+#include "mosaic.h"
 #include "prepare.h"
 #include "walk.h"
 
@@ -102,20 +103,15 @@ static bool has_planes(const rcm_context *context, int y, const void *luma, cons
 
 /* The next line's share of the work. After the flush, that line lies beyond the frame. */
 static void walk_line(rcm_context *context) {
-    const int format = context->format, y = context->walked++;
-    const bool arrived = y < context->pushed;
+    const int y = context->walked++;
 #if RCM_WITH_BAYER
-    if (context->pipes->flags & RCM_REPAIR_DEFECTS && y >= 2 && y - 2 < context->pushed) {
-        rcm_bayer_repair(context->pipes, format, y - 2, arrived);
+    if (rcm_is_bayer(context->format)) {
+        rcm_walk_mosaic(context, y);
+        return;
     }
 #endif
     for (int n = 0; n < rcm_pipe_count(context); n++) {
-        /* Chroma arrives with the first line of its two; a mosaic's row ends with the second. */
-        const enum rcm_share share = !rcm_shift_of(&context->pipes[n]) ? RCM_WHOLE_TICK
-                                     : y % 2 == rcm_is_bayer(format)   ? RCM_FIRST_HALF
-                                                                       : RCM_SECOND_HALF;
-        context->pipes[n].rows += arrived && share != RCM_SECOND_HALF;
-        rcm_walk_stages(&context->pipes[n], 1, share);
+        rcm_walk_line(&context->pipes[n], y, y < context->pushed);
     }
 }
 

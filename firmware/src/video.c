@@ -150,13 +150,17 @@ void rcm_echo_line(rcm_context *context, int y) {
 
 /* It passes through the rows that line y is about to fill. */
 void rcm_recall_output(const rcm_context *context, int y) {
-    const int lines = 1 + rcm_is_bayer(context->format);
-    if (!context->history.output || y % lines || rcm_echoes(context->pipes)) {
+    if (!context->history.output || rcm_echoes(context->pipes)) {
         return;
     }
-    for (int n = y; n < y + lines; n++) {
-        unpack_output(context, n);
+    unpack_output(context, y);
+#if RCM_WITH_BAYER
+    if (rcm_is_bayer(context->format)) {
+        const int first = (2 * y ^ (context->format - RCM_BAYER_RGGB)) & 2;
+        rcm_load_sites(context->pipes, first, (context->origin + y) >> 1);
+        return;
     }
+#endif
     for (int n = 0; n < rcm_pipe_count(context); n++) {
         const rcm_pipe *pipe = &context->pipes[n];
         const int shift = rcm_shift_of(pipe);

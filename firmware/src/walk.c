@@ -3,19 +3,14 @@
 #include <limits.h>
 #include <string.h>
 
-#include "bayer.h"
 #include "kinds.h"
+#include "motion.h"
 
 static void convert_colours(const rcm_pipe *pipe, int y, bool forward) {
     (void)pipe, (void)y, (void)forward;
 #if RCM_FUSED
     if (forward ? pipe->fused_in : pipe->fused_out) {
         return;
-    }
-#endif
-#if RCM_WITH_BAYER
-    if (pipe->bayer) {
-        (forward ? rcm_bayer_stabilise : rcm_bayer_restore)(pipe, y);
     }
 #endif
 #if RCM_WITH_RGB
@@ -116,6 +111,15 @@ RCM_INLINE int top_for_step(const rcm_pipe *pipe, int n) {
 #endif
 }
 
+RCM_INLINE bool takes_row(const rcm_stage_class *kind, int y, int top) {
+    (void)kind;
+#if RCM_LOOKS_AHEAD
+    return y >= top || (!top && kind->runs_early);
+#else
+    return y >= top;
+#endif
+}
+
 /* Parts are numbered from 0, two to a step: its look ahead, and its run. */
 static void run_parts(const rcm_pipe *pipe, int ticks, int first, int end) {
     for (int n = first >> 1; 2 * n < end; n++) {
@@ -132,20 +136,23 @@ static void run_parts(const rcm_pipe *pipe, int ticks, int first, int end) {
                 kind->look_ahead(pipe, step, rows.next);
             }
 #endif
-            if (rows.next >= top && (!RCM_HALVES || 2 * n + 1 < end)) {
+            if (takes_row(kind, rows.next, top) && (!RCM_HALVES || 2 * n + 1 < end)) {
                 kind->run(pipe, step, rows.next);
             }
         }
     }
 }
 
-void rcm_walk_stages(rcm_pipe *pipe, int ticks, enum rcm_share share) {
-    const bool begins = !RCM_HALVES || share != RCM_SECOND_HALF;
-    const bool ends = !RCM_HALVES || share != RCM_FIRST_HALF;
+static void walk_stages(rcm_pipe *pipe, int ticks, bool begins, bool ends) {
     pipe->ticks += RCM_BATCHES ? begins * ticks : begins;
     if (pipe->bypass) {
         return;
     }
+#if RCM_WITH_MOTION
+    if (!begins && pipe->flags & RCM_MOTION) {
+        rcm_search_further(pipe);
+    }
+#endif
     row_span fresh = rows_due(pipe, ticks, RCM_WITH_BAYER && pipe->flags & RCM_REPAIR_DEFECTS, 0);
     for (; begins && fresh.next < fresh.end; advance(&fresh)) {
         enter(pipe, fresh.next);
@@ -170,3 +177,15 @@ void rcm_walk_stages(rcm_pipe *pipe, int ticks, enum rcm_share share) {
         }
     }
 }
+
+void rcm_walk_line(rcm_pipe *pipe, int y, bool arrived) {
+    const bool begins = !(y & rcm_shift_of(pipe));
+    pipe->rows += arrived && begins;
+    walk_stages(pipe, 1, begins, !(begins && rcm_shift_of(pipe)));
+}
+
+#if RCM_BATCHES
+void rcm_walk_batch(rcm_pipe *pipe) {
+    walk_stages(pipe, RCM_BATCH >> rcm_shift_of(pipe), true, true);
+}
+#endif

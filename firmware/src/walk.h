@@ -4,10 +4,12 @@
 
 #include "pipe.h"
 
-enum rcm_share { RCM_WHOLE_TICK, RCM_FIRST_HALF, RCM_SECOND_HALF };
+/* Line y's share of a tick: all of it, or half if a row stands for two lines. `arrived` is false
+ * beyond the frame's end. */
+void rcm_walk_line(rcm_pipe *pipe, int y, bool arrived);
 
-/* Moves every stage on by `ticks` rows: 1, or RCM_BATCH if the rings have that much to spare. */
-void rcm_walk_stages(rcm_pipe *pipe, int ticks, enum rcm_share share);
+/* RCM_BATCH lines' worth of ticks, if the rings have that much to spare. The caller counts rows. */
+void rcm_walk_batch(rcm_pipe *pipe);
 
 void rcm_pipe_to_opponent(const rcm_pipe *pipe, int y);
 

@@ -269,22 +269,23 @@ RCM_INLINE void leave_bins(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
         memset(bins_of(pipe), RCM_NO_BIN, (size_t)padded_width);
         return;
     }
-    for (int row = y ? y : -state->smoothing.spread; row <= y; row++) {
-        find_bins(pipe, state, row);
-    }
+    find_bins(pipe, state, y);
     mark_no_bins(bins_of(pipe), 0, state->left);
     mark_no_bins(bins_of(pipe), state->left + state->width, padded_width);
 }
 
 RCM_OUT_OF_LINE void run_any_row(const rcm_pipe *pipe, const rcm_step *step, int y) {
     rcm_gain_state *state = step->state;
-    if (state->below >= pipe->rows) {
+    if (state->below >= pipe->rows || y < -state->smoothing.spread) {
         return;
     }
-    if (y == 0) {
+    if (y == -state->smoothing.spread) {
         clear_rows(pipe, step);
     }
     leave_bins(pipe, state, y);
+    if (y < 0) { /* the rows of activity are only filling up */
+        return;
+    }
     aim_exchange(pipe, state, y);
 #if RCM_FUSED
     if (state->whole.planes) {
@@ -309,7 +310,7 @@ RCM_OUT_OF_LINE void run_in_one_pass(const rcm_pipe *pipe, const rcm_step *step,
 static void run_gain(const rcm_pipe *pipe, const rcm_step *step, int y) {
 #if RCM_FUSED
     const rcm_gain_state *state = step->state;
-    if (state->skips_bins && y && y + state->below < pipe->rows) {
+    if (state->skips_bins && y > 0 && y + state->below < pipe->rows) {
         run_in_one_pass(pipe, step, y);
         return;
     }
@@ -320,6 +321,7 @@ static void run_gain(const rcm_pipe *pipe, const rcm_step *step, int y) {
 const rcm_stage_class rcm_gain_class = {
     .describe = describe_gain,
     .prepare = prepare_gain,
+    .runs_early = true,
     .run = run_gain,
 };
 
