@@ -7,7 +7,7 @@
 #define RCM_WITH_ALL 1
 #endif
 
-#ifndef RCM_WITH_TRIPLE /* triple stages: all that the preset tiny has */
+#ifndef RCM_WITH_TRIPLE /* triple stages: all that tiny has, but for mosaics */
 #define RCM_WITH_TRIPLE RCM_WITH_ALL
 #endif
 

@@ -102,8 +102,7 @@ def test_the_shipped_stages_are_the_recipes(preset):
     shipped = load_tables(preset).table_set
     for layout, design in DESIGNS[preset].items():
         assert list(shipped.program(layout).stages) == list(design.stages)
-    if preset == "fast":
-        assert shipped.program(Layout.COLOUR, Role.CHROMA).stages == CHROMA_DESIGNS[preset].stages
+    assert shipped.program(Layout.COLOUR, Role.CHROMA).stages == CHROMA_DESIGNS[preset].stages
 
 
 def test_the_recipe_builds_the_bayer_programs_of_tiny():

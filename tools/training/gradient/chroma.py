@@ -15,6 +15,7 @@ from rcm.training.gradient.clean_pictures import (
     clean_picture,
     detailed_picture,
     scene_for_camera,
+    soft_chroma,
 )
 from rcm.training.gradient.examples import (
     Draw,
@@ -29,7 +30,10 @@ ROWS = (2, 1)  # the lines that a sample of chroma stands for, in 4:2:0 and in 4
 TURNS = {2: 3, 1: 1}  # by those, on the camera ladder: 4:2:0 is the commoner, and the harder
 LEVEL_A_SIGMA = 1.5  # see rcm.model.steering.level_of_sigma
 GUIDE_NOISE = 0.5**0.5  # of luma's, since two pixels are averaged
-CLEAN_SHARE, WHITE_SHARE = 0.1, 0.1  # white noise comes twice: in RGB, and in each plane
+CLEAN_SHARE, WHITE_SHARE = 0.05, 0.1  # white noise comes twice: in RGB, and in each plane
+# A camera's own filter smooths the scene's colours with the noise, and subsampling makes a small
+# scene twice as busy. Without this blur, the tables learn to leave faint blotches in.
+SOFTENED_SHARE, MOST_BLUR = 0.6, 4
 QUIETER_SHARE = 0.1  # of known sigmas are luma's, and overstate chroma's noise
 WHITE_FLOOR, CAMERA_FLOOR = 0.1, 0.15  # of RGB's floors: chroma is left with far less error
 
@@ -86,7 +90,10 @@ def blind_chroma_shots(
         if draw < CLEAN_SHARE + WHITE_SHARE:
             noisy = white_shot(target, any_sigma(rng), rng).noisy
     else:
-        noisy, target = camera_noise(scene_for_camera(photographs, rng), rng)
+        scene = scene_for_camera(photographs, rng)
+        if rng.random() < SOFTENED_SHARE:
+            scene = soft_chroma(scene, rng, MOST_BLUR)
+        noisy, target = camera_noise(scene, rng)
     for rows in ROWS:
         shot = Shot(chroma_planes(noisy, rows), chroma_planes(target, rows), 0, subsampled=True)
         if draw >= CLEAN_SHARE and noisy is target:

@@ -54,10 +54,10 @@ def _regraded(picture: Array, rng: np.random.Generator) -> Array:
     return np.dstack([table[picture[..., channel]] for channel, table in enumerate(tables)])
 
 
-def _soft_chroma(picture: Array, rng: np.random.Generator) -> Array:
+def soft_chroma(picture: Array, rng: np.random.Generator, most_blur: float = 1.6) -> Array:
     """Reducing a photograph sharpens its chroma beyond what mosaics and JPEG files deliver."""
     luma = (picture @ TO_YCC[0])[..., None]
-    chroma = ndimage.gaussian_filter(picture - luma, rng.uniform(0.7, 1.6), axes=(0, 1))
+    chroma = ndimage.gaussian_filter(picture - luma, rng.uniform(0.7, most_blur), axes=(0, 1))
     return np.clip(np.rint(luma + rng.uniform(0.6, 1) * chroma), 0, 255).astype(np.uint8)
 
 
@@ -73,7 +73,7 @@ def clean_picture(
     zoom = float(np.exp(rng.uniform(*np.log(zooms))))
     picture = _view(photographs[int(rng.integers(len(photographs)))], zoom, rng)
     picture = _regraded(picture, rng) if rng.random() < 0.5 else picture
-    picture = _soft_chroma(picture, rng) if rng.random() < 0.6 else picture
+    picture = soft_chroma(picture, rng) if rng.random() < 0.6 else picture
     return np.rot90(picture[:: rng.choice([-1, 1])], int(rng.integers(4)))
 
 
