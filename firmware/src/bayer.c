@@ -77,7 +77,12 @@ static inline int32_t stabilise_signal(const struct rcm_bayer *curve, int32_t si
     return along_segment(curve, segment, signal);
 }
 
-static void fill_stable(struct rcm_bayer *curve, int codes) {
+int rcm_tabled_codes(const rcm_pipe *pipe) {
+    const int step = (1 << 14) - pipe->white;
+    return step >= 4 ? (1 << 14) / step : 0;
+}
+
+RCM_OUT_OF_LINE void fill_stable(struct rcm_bayer *curve, int codes) {
     for (int32_t raw = 0, segment = 0; raw < codes; raw++) {
         const int32_t signal = (raw - curve->black) * (1 << curve->shift);
         while (segment < RCM_CURVE_SEGMENTS - 1 && signal >= curve->knots[segment + 1]) {
@@ -153,10 +158,11 @@ void rcm_bayer_expose(const rcm_pipe *pipe, int16_t *row, ptrdiff_t step, int32_
     }
     for (int16_t *at = row; !same && at < row + pipe->width; at++) {
         const int32_t luma = at[0], u = at[step], v = at[2 * step], w = at[3 * step];
-        store_opponent(at, step, exposed(curve, luma + v + u, exposure),
-                       exposed(curve, luma - v + w, exposure),
-                       exposed(curve, luma - v - w, exposure),
-                       exposed(curve, luma + v - u, exposure));
+        int32_t sites[RCM_BAYER_PLANES] = {luma + v + u, luma - v + w, luma - v - w, luma + v - u};
+        for (int n = 0; n < RCM_BAYER_PLANES; n++) {
+            sites[n] = exposed(curve, sites[n], exposure);
+        }
+        store_opponent(at, step, sites[0], sites[1], sites[2], sites[3]);
     }
 }
 #endif
@@ -251,38 +257,31 @@ static bool is_defect(const struct rcm_bayer *curve, bool tabled, int32_t raw,
     return 4 * (rcm_max(sample - high, low - sample) - (high - low)) > DEFECT_SIGMAS * curve->sigma;
 }
 
-/* The line in repair and those around it, as they came. The first index is the column's parity. */
+/* The line in repair and two on either side, as they came, by the parity of their columns. */
+enum { TWO_ABOVE, ABOVE_LINE, THE_LINE, BELOW_LINE, TWO_BELOW, WINDOW_LINES };
 typedef struct {
-    const int16_t *own[2][3];   /* two lines above, this one, and two below */
-    const int16_t *other[2][2]; /* one above and one below */
+    const int16_t *rows[2][WINDOW_LINES];
 } raw_window;
 
 /* A lens spreads a point of light over the samples beside it, and a defect leaves them alone. */
-static bool is_star(const raw_window *window, int side, int x, int width, int32_t excess) {
-    const int16_t *const *beside = window->own[1 - side];
+RCM_OUT_OF_LINE bool is_star(const raw_window *window, int side, int x, int width, int32_t excess) {
+    const int16_t *const *beside = window->rows[1 - side];
     int32_t across = 0, down = 0;
     for (int n = 0; n < 2; n++) {
         const int column = rcm_clamp(x - 1 + side + n, 0, width - 1);
-        const int16_t *at = window->other[side][n] + x;
-        across += 2 * beside[1][column] - beside[0][column] - beside[2][column];
+        const int16_t *at = window->rows[side][n ? BELOW_LINE : ABOVE_LINE] + x;
+        across +=
+            2 * beside[THE_LINE][column] - beside[TWO_ABOVE][column] - beside[TWO_BELOW][column];
         down += 2 * at[0] - at[-1] - at[1];
     }
     return excess > 0 ? 4 * rcm_min(across, down) > excess : 4 * rcm_max(across, down) < excess;
 }
 
-/* A plane's row, as it came. `is_saved` if its repair has begun. */
-static const int16_t *raw_row(const rcm_pipe *pipe, int plane, int y, bool is_saved) {
-    int16_t *row =
-        is_saved ? rcm_ring_row(pipe, pipe->bayer->saved, plane, 2, y) : rcm_row(pipe, plane, y);
-    mirror_ends(row, pipe->width);
-    return row;
-}
-
 static void repair_plane(const rcm_pipe *pipe, const raw_window *window, int side, int16_t *row) {
     const struct rcm_bayer *curve = pipe->bayer;
     const int width = pipe->width;
-    const int16_t *above = window->own[side][0], *old = window->own[side][1];
-    const int16_t *below = window->own[side][2];
+    const int16_t *above = window->rows[side][TWO_ABOVE], *old = window->rows[side][THE_LINE];
+    const int16_t *below = window->rows[side][TWO_BELOW];
     const bool tabled = rcm_tabled_codes(pipe);
 #if RCM_CACHED
     /* Compilers vectorise this pass, which leaves few samples for the next to look at. */
@@ -312,23 +311,25 @@ static void repair_plane(const rcm_pipe *pipe, const raw_window *window, int sid
     }
 }
 
-void rcm_bayer_repair(const rcm_pipe *pipe, int format, int line, bool followed) {
-    const int y = line / 2, odd = line % 2, first = odd * 2 ^ (format - RCM_BAYER_RGGB);
+void rcm_bayer_repair(const rcm_pipe *pipe, int order, int line, int lines) {
     raw_window window;
-    for (int side = 0; side < 2; side++) {
-        const int plane = first ^ side;
-        memcpy(rcm_ring_row(pipe, pipe->bayer->saved, plane, 2, y), rcm_row(pipe, plane, y),
-               (size_t)pipe->width * sizeof(int16_t));
+    for (int n = 0; n < 2 * WINDOW_LINES; n++) {
+        const int side = n & 1, step = (n >> 1) - THE_LINE;
         /* Beyond the frame, lines are mirrored. */
-        window.own[side][0] = raw_row(pipe, plane, y ? y - 1 : followed, y || !followed);
-        window.own[side][1] = raw_row(pipe, plane, y, true);
-        window.own[side][2] = followed ? raw_row(pipe, plane, y + 1, false) : window.own[side][0];
-        window.other[side][0] = raw_row(pipe, plane ^ 2, rcm_max(y + odd - 1, 0), line > 0);
-        window.other[side][1] =
-            followed || !odd ? raw_row(pipe, plane ^ 2, y + odd, false) : window.other[side][0];
+        int at = (unsigned)(line + step) < (unsigned)lines ? line + step : line - step;
+        at = (unsigned)at < (unsigned)lines ? at : line;
+        const int plane = (2 * (at & 1) + side) ^ order;
+        int16_t *row = rcm_row(pipe, plane, at >> 1);
+        if (at <= line) { /* its repair has begun */
+            int16_t *saved = rcm_ring_row(pipe, pipe->bayer->saved, plane, 2, at >> 1);
+            row = at == line ? memcpy(saved, row, (size_t)pipe->width * sizeof *row) : saved;
+        }
+        mirror_ends(row, pipe->width);
+        window.rows[side][n >> 1] = row;
     }
     for (int side = 0; side < 2; side++) {
-        repair_plane(pipe, &window, side, rcm_row(pipe, first ^ side, y));
+        repair_plane(pipe, &window, side,
+                     rcm_row(pipe, (2 * (line & 1) + side) ^ order, line >> 1));
     }
 }
 

@@ -25,17 +25,15 @@ struct rcm_bayer {
 };
 
 /* How many codes have an entry in `stable`: all, up to 12 bits. */
-static inline int rcm_tabled_codes(const rcm_pipe *pipe) {
-    const int step = (1 << 14) - pipe->white;
-    return step >= 4 ? (1 << 14) / step : 0;
-}
+int rcm_tabled_codes(const rcm_pipe *pipe);
 
 /* Steers the pipe and, if that succeeds, builds the frame's curve. */
 int rcm_bayer_start(const rcm_pipe *pipe, const rcm_controls *controls, int bits,
                     rcm_steering *steering);
 
-/* Repairs the two planes that a line fills. `followed` says that the frame has line + 2. */
-void rcm_bayer_repair(const rcm_pipe *pipe, int format, int line, bool followed);
+/* Repairs the two planes that a line fills, once two more have come or the frame has ended.
+ * `lines` have come so far, and `order` counts from RCM_BAYER_RGGB. */
+void rcm_bayer_repair(const rcm_pipe *pipe, int order, int line, int lines);
 
 /* Brings a row of the history, whose planes lie `step` samples apart, to this frame's exposure and
  * curve: `exposed_mosaic` in model/history.py. */

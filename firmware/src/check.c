@@ -48,7 +48,7 @@ static uint32_t network_end(const checker *at, uint32_t offset, int inputs, int 
     return inputs == outputs && holds(at, offset, bounds) ? offset + bounds : 0;
 }
 
-static bool valid_estimator(checker *at) {
+RCM_OUT_OF_LINE bool valid_estimator(checker *at) {
     const uint32_t offset = rcm_read_u32(at->program + RCM_PROGRAM_ESTIMATOR);
     const bool votes = offset && holds(at, offset, 1) && rcm_has_voter(at->payload + offset);
     at->features = rcm_feature_count(at->planes, votes);
@@ -95,7 +95,7 @@ static bool valid_rung(const checker *at, const uint8_t *rung) {
     return true;
 }
 
-static bool valid_ladder(const checker *at, uint32_t offset, int kind) {
+RCM_OUT_OF_LINE bool valid_ladder(const checker *at, uint32_t offset, int kind) {
     if (!holds(at, offset, RCM_LADDER_BYTES)) {
         return false;
     }

@@ -159,14 +159,14 @@ int rcm_init(rcm_context **context, const rcm_tables *tables, const rcm_config *
     memset(memory, 0, needs.memory);
     rcm_arena arena = {memory, 0};
     plan(tables, config, &arena, context, &needs);
-    rcm_context *built = *context;
-    built->phase = RCM_IDLE;
-    built->width = (int)config->width;
-    built->format = (uint8_t)config->format;
-    built->has_chroma_pipe = rcm_is_yuv(built->format);
-    built->bits = (uint8_t)bits_of(config);
-    built->latency = (int)needs.latency;
-    rcm_choose_kernels(&built->kernels, config->flags & RCM_PLAIN_C);
+    rcm_context *made = *context;
+    made->built = RCM_BUILT;
+    made->width = (int)config->width;
+    made->format = (uint8_t)config->format;
+    made->has_chroma_pipe = rcm_is_yuv(made->format);
+    made->bits = (uint8_t)bits_of(config);
+    made->latency = (int)needs.latency;
+    rcm_choose_kernels(&made->kernels, config->flags & RCM_PLAIN_C);
     return RCM_OK;
 }
 

@@ -4,8 +4,10 @@
 #include "formats.h"
 #include "pipe.h"
 
-/* Unlikely values, so that memory which never saw rcm_init is refused. */
-enum rcm_phase { RCM_IDLE = 0x52434D00, RCM_RUNNING, RCM_FLUSHED };
+/* An unlikely value, so that memory which never saw rcm_init is refused. */
+enum { RCM_BUILT = 0x52434D00 };
+
+enum rcm_phase { RCM_IDLE, RCM_RUNNING, RCM_FLUSHED };
 
 /* Lines by which stabilising and restoring delay a mosaic, beyond what its pipe does. */
 enum { RCM_MOSAIC_DELAY = 3 };
@@ -13,8 +15,8 @@ enum { RCM_MOSAIC_DELAY = 3 };
 enum { RCM_MAX_PIPES = 1 + RCM_WITH_YUV, RCM_MAX_LINES = 1 << 30 };
 
 struct rcm_context {
-    uint32_t phase;
-    uint8_t format, bits;
+    uint32_t built;
+    uint8_t phase, format, bits;
     bool has_chroma_pipe;
     int width;
     int latency, pushed, walked, pulled; /* in lines */
@@ -34,7 +36,7 @@ struct rcm_context {
 };
 
 static inline bool rcm_is_ready(const rcm_context *context) {
-    return context && context->phase >= RCM_IDLE && context->phase <= RCM_FLUSHED;
+    return context && context->built == RCM_BUILT;
 }
 
 /* Whether a frame has begun and has lines yet to come out. */

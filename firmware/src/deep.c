@@ -38,7 +38,7 @@ static int shift_to_16(const rcm_context *context, bool raw) {
 }
 
 /* The unused bits under a sample. */
-static int low_bits(const rcm_context *context) {
+RCM_OUT_OF_LINE int low_bits(const rcm_context *context) {
     return RCM_WITH_YUV && rcm_is_semiplanar(context->format) ? 16 - context->bits : 0;
 }
 
@@ -93,27 +93,23 @@ static void pack_sites(const rcm_context *context, sample_run run, uint8_t *samp
 
 static void unpack_run(const rcm_context *context, sample_run run, const uint8_t *first, bool raw) {
     const int32_t white = (1 << context->bits) - 1, shift = shift_to_16(context, raw);
-    const int width = run.pipe->width, bytes = context->bits == 8, low = low_bits(context);
+    const int width = run.pipe->width, low = low_bits(context);
     for (int x = 0; x < width; x++) {
         const uint8_t *sample = first + x * run.step;
-        const int32_t value = rcm_min(bytes ? *sample : rcm_read_u16(sample) >> low, white);
+        const int32_t value = rcm_min(rcm_read_u16(sample) >> low, white);
         run.row[x] = (int16_t)rcm_shift_even(value << shift, 2);
     }
 }
 
 static void pack_run(const rcm_context *context, sample_run run, uint8_t *first, bool raw) {
     const int32_t white = (1 << context->bits) - 1, shift = shift_to_16(context, raw);
-    const int width = run.pipe->width, bytes = context->bits == 8, low = low_bits(context);
+    const int width = run.pipe->width, low = low_bits(context);
     const int32_t mask = raw ? 0xFFFF : -1; /* raw samples are unsigned */
     for (int x = 0; x < width; x++) {
         uint8_t *sample = first + x * run.step;
         const int32_t value =
             rcm_clamp(rcm_shift_even((run.row[x] & mask) * 8, shift + 1), 0, white);
-        if (bytes) {
-            *sample = (uint8_t)value;
-        } else {
-            rcm_write_u16(sample, value << low);
-        }
+        rcm_write_u16(sample, value << low);
     }
 }
 

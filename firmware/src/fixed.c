@@ -43,3 +43,9 @@ int rcm_count_bits(int mask) {
     return (mask & 1) + (mask >> 1 & 1) + (mask >> 2 & 1) + (mask >> 3 & 1);
 }
 #endif
+
+#if RCM_WITH_GAIN || RCM_WITH_ISO
+int32_t rcm_mix(int32_t first, int32_t second, int32_t weight) {
+    return rcm_mix_inline(first, second, weight);
+}
+#endif

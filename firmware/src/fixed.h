@@ -11,6 +11,7 @@
 
 int32_t rcm_log2(uint32_t value);
 int32_t rcm_exp2(int32_t logarithm);
+int32_t rcm_mix(int32_t first, int32_t second, int32_t weight);
 int16_t rcm_exp2_int16(int32_t logarithm); /* saturates */
 int rcm_count_bits(int mask);              /* of the lowest four */
 
@@ -57,7 +58,8 @@ RCM_INLINE int32_t rcm_multiply_q15(int32_t value, int32_t factor) {
     return (value * factor + (1 << 14)) >> 15;
 }
 
-static inline int32_t rcm_mix(int32_t first, int32_t second, int32_t weight) {
+/* `rcm_mix`, for loops over rows and tables. */
+RCM_INLINE int32_t rcm_mix_inline(int32_t first, int32_t second, int32_t weight) {
     return rcm_shift_even(first * (256 - weight) + second * weight, 8);
 }
 
@@ -69,7 +71,7 @@ static inline int32_t rcm_read_i16(const uint8_t *bytes) {
     return (int16_t)rcm_read_u16(bytes);
 }
 
-static inline uint32_t rcm_read_u32(const uint8_t *bytes) {
+RCM_INLINE uint32_t rcm_read_u32(const uint8_t *bytes) {
     return (uint32_t)rcm_read_u16(bytes) | (uint32_t)rcm_read_u16(bytes + 2) << 16;
 }
 

@@ -26,19 +26,19 @@ static int lines_in(const rcm_context *context, const rcm_frame *in, const rcm_b
 
 RCM_INLINE void filter_lines(rcm_context *context, const rcm_frame *in, const rcm_frame *out,
                              const rcm_band *band) {
+    uint8_t *line[3];
     while (band->origin + context->pulled < band->bottom) {
         if (context->pushed < lines_in(context, in, band)) {
             const int y = band->origin + context->pushed;
-            rcm_push_planar(context, rcm_frame_line(context, in, 0, y),
-                            rcm_frame_line(context, in, 1, y), rcm_frame_line(context, in, 2, y));
+            rcm_frame_line(context, in, y, line);
+            rcm_push_planar(context, line[0], line[1], line[2]);
         } else {
             context->phase = RCM_FLUSHED; /* a band may end before its frame does */
         }
         /* Lines above the top land on the first, which comes after them. */
         const int next = rcm_max(band->origin + context->pulled, band->top);
-        rcm_pull_planar(context, rcm_frame_line(context, out, 0, next),
-                        rcm_frame_line(context, out, 1, next),
-                        rcm_frame_line(context, out, 2, next));
+        rcm_frame_line(context, out, next, line);
+        rcm_pull_planar(context, line[0], line[1], line[2]);
     }
 }
 
@@ -61,13 +61,12 @@ static void filter_batches(rcm_context *context, const rcm_frame *in, const rcm_
     }
     for (int ticks = RCM_BATCH, taken = 0, given = top; given < bottom; ticks += RCM_BATCH) {
         for (; taken < rcm_min(ticks, height); taken++) {
-            const uint8_t *const line[3] = {rcm_frame_line(context, in, 0, origin + taken),
-                                            rcm_frame_line(context, in, 1, origin + taken),
-                                            rcm_frame_line(context, in, 2, origin + taken)};
+            uint8_t *line[3];
+            rcm_frame_line(context, in, origin + taken, line);
 #if RCM_WITH_MEASURE
-            rcm_measure_line(context, line, taken);
+            rcm_measure_line(context, (const uint8_t *const *)line, taken);
 #endif
-            rcm_unpack_line(context, line, taken, false);
+            rcm_unpack_line(context, (const uint8_t *const *)line, taken, false);
         }
         for (int n = 0; n < rcm_pipe_count(context); n++) {
             const int shift = rcm_shift_of(&context->pipes[n]);
@@ -75,9 +74,8 @@ static void filter_batches(rcm_context *context, const rcm_frame *in, const rcm_
             rcm_walk_batch(&context->pipes[n]);
         }
         for (; given < rcm_min(ticks - context->latency, bottom); given++) {
-            uint8_t *const line[3] = {rcm_frame_line(context, out, 0, origin + given),
-                                      rcm_frame_line(context, out, 1, origin + given),
-                                      rcm_frame_line(context, out, 2, origin + given)};
+            uint8_t *line[3];
+            rcm_frame_line(context, out, origin + given, line);
             rcm_pack_line(context, line, given);
         }
     }
@@ -166,10 +164,9 @@ int rcm_measure_frame(rcm_context *context, const rcm_frame *in, rcm_noise *nois
     context->phase = RCM_IDLE;
     rcm_reset_statistics(context);
     for (int y = 0; y < (int)in->height; y++) {
-        const uint8_t *const line[3] = {rcm_frame_line(context, in, 0, y),
-                                        rcm_frame_line(context, in, 1, y),
-                                        rcm_frame_line(context, in, 2, y)};
-        rcm_measure_line(context, line, y);
+        uint8_t *line[3];
+        rcm_frame_line(context, in, y, line);
+        rcm_measure_line(context, (const uint8_t *const *)line, y);
     }
     rcm_report_noise(context, noise);
     return RCM_OK;

@@ -7,7 +7,7 @@
 #if RCM_WITH_TEMPORAL
 
 /* The previous output arrives a line at a time, a few rows ahead of the stage. */
-static int window_rows(const rcm_pipe *pipe) {
+RCM_OUT_OF_LINE int window_rows(const rcm_pipe *pipe) {
     if (rcm_echoes(pipe)) {
         return 0;
     }

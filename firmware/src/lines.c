@@ -296,11 +296,11 @@ bool rcm_frame_fits(const rcm_context *context, const rcm_frame *frame) {
            !(rcm_is_bayer(context->format) && frame->height % 2);
 }
 
-void *rcm_frame_line(const rcm_context *context, const rcm_frame *frame, int plane, int y) {
-    if (plane && !(rcm_is_planar(context->format) && frame->planes[plane])) {
-        return NULL;
+void rcm_frame_line(const rcm_context *context, const rcm_frame *frame, int y, uint8_t *line[3]) {
+    for (int plane = 0; plane < 3; plane++) {
+        const int row = plane ? y >> rcm_row_shift(context->format, 1) : y;
+        const bool exists = !plane || (rcm_is_planar(context->format) && frame->planes[plane]);
+        line[plane] = exists ? (uint8_t *)frame->planes[plane] + frame->strides[plane] * row : NULL;
     }
-    const int row = plane ? y >> rcm_row_shift(context->format, 1) : y;
-    return (uint8_t *)frame->planes[plane] + frame->strides[plane] * row;
 }
 #endif

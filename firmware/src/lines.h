@@ -11,8 +11,8 @@ void rcm_pack_line(const rcm_context *context, uint8_t *const line[3], int y);
 
 bool rcm_frame_fits(const rcm_context *context, const rcm_frame *frame);
 
-/* Null for a plane that the format does not have. */
-void *rcm_frame_line(const rcm_context *context, const rcm_frame *frame, int plane, int y);
+/* Where line y lies in each plane; null in one that the format does not have. */
+void rcm_frame_line(const rcm_context *context, const rcm_frame *frame, int y, uint8_t *line[3]);
 
 /* Once the pipes have started: hands their colour conversions to the line kernels, if it can. */
 void rcm_fuse_rgb(const rcm_context *context);

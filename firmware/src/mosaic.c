@@ -19,7 +19,7 @@ void rcm_walk_mosaic(const rcm_context *context, int y) {
     const ptrdiff_t step = (ptrdiff_t)pipe->depth * (pipe->stride >> 1);
     const int entering = y - 1 - 2 * repairs, leaving = y - RCM_MOSAIC_DELAY - 2 * pipe->lag;
     if (repairs && in_frame(context, y - 2)) {
-        rcm_bayer_repair(pipe, context->format, y - 2, in_frame(context, y));
+        rcm_bayer_repair(pipe, context->format - RCM_BAYER_RGGB, y - 2, context->pushed);
     }
     if (pipe->bypass) {
         return;

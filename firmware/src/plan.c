@@ -84,7 +84,7 @@ void rcm_plan_pipe(rcm_pipe *pipe) {
 }
 
 #if RCM_WITH_TEMPORAL
-RCM_OUT_OF_LINE void allocate_video(rcm_pipe *pipe, rcm_arena *arena) {
+static void allocate_video(rcm_pipe *pipe, rcm_arena *arena) {
     const int depth = rcm_echoes(pipe) ? 0 : pipe->depth;
     pipe->calm = take_rows(pipe, arena, depth);
     pipe->retained = take_rows(pipe, arena, pipe->wide ? 0 : depth);

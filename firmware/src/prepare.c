@@ -44,7 +44,7 @@ static int16_t next_scale(scale_reader *reader) {
 #endif
 
 /* Noise under half a code is less than 8-bit opponent planes would add by rounding. */
-static bool negligible(const rcm_pipe *pipe, int32_t level) {
+RCM_OUT_OF_LINE bool negligible(const rcm_pipe *pipe, int32_t level) {
     return level <= (rcm_is_wide(pipe) ? RCM_SILENT : -RCM_OCTAVE);
 }
 

@@ -129,7 +129,7 @@ RCM_OUT_OF_LINE uint32_t sum_gaps(const int16_t *a, const int16_t *b) {
 }
 
 /* What is taken of luma at lags 1 and 2 alone. In a gray pipe, `chroma` is luma again. */
-RCM_OUT_OF_LINE void add_details(rcm_block *block, const survey *of, const int16_t *chroma) {
+static void add_details(rcm_block *block, const survey *of, const int16_t *chroma) {
     const int16_t *near = of->falls[0][0], *luma = of->falls[0][1];
     int32_t total = 0, near_peaks = 0, peaks = 0;
     int16_t still = 0, opposed = 0;

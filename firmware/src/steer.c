@@ -39,7 +39,7 @@ static const uint8_t *ladder_of(const rcm_pipe *pipe, int kind) {
     return rcm_follow(pipe->payload, pipe->program + RCM_PROGRAM_LADDERS + 4 * kind);
 }
 
-static int32_t strengthen(int32_t level, uint32_t strength) {
+RCM_OUT_OF_LINE int32_t strengthen(int32_t level, uint32_t strength) {
     if (level == RCM_SILENT || !strength) {
         return RCM_SILENT;
     }

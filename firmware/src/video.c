@@ -99,11 +99,10 @@ void rcm_begin_video(rcm_context *context, const rcm_band *band) {
 }
 
 static void unpack_output(const rcm_context *context, int y) {
-    const uint8_t *line[3];
-    for (int plane = 0; plane < 3; plane++) {
-        line[plane] = rcm_frame_line(context, &context->output, plane, context->origin + y);
-    }
-    rcm_unpack_line(context, line, y, rcm_echoes(context->pipes)); /* an echo needs no guide */
+    uint8_t *line[3];
+    rcm_frame_line(context, &context->output, context->origin + y, line);
+    rcm_unpack_line(context, (const uint8_t *const *)line, y,
+                    rcm_echoes(context->pipes)); /* an echo needs no guide */
 }
 
 #if RCM_WITH_ECHO

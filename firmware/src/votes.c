@@ -24,7 +24,7 @@ const uint8_t *rcm_estimator(const rcm_pipe *pipe) {
     return rcm_follow(pipe->payload, pipe->program + RCM_PROGRAM_ESTIMATOR);
 }
 
-static int32_t log_of(uint32_t energy) {
+RCM_OUT_OF_LINE int32_t log_of(uint32_t energy) {
     return rcm_log2(energy + 512);
 }
 

@@ -49,13 +49,13 @@ static void add_grain(const rcm_pipe *pipe, int y) {
         int16_t *luma = rcm_row(pipe, 0, y);
         const int16_t *noisy = kept_row(pipe, 0, y);
         for (int x = 0; x < width; x++) {
-            luma[x] = (int16_t)rcm_mix(luma[x], noisy[x], grain);
+            luma[x] = (int16_t)rcm_mix_inline(luma[x], noisy[x], grain);
         }
     } else {
         uint8_t *luma = rcm_row(pipe, 0, y);
         const uint8_t *noisy = kept_row(pipe, 0, y);
         for (int x = 0; x < width; x++) {
-            luma[x] = (uint8_t)rcm_mix(luma[x], noisy[x], grain);
+            luma[x] = (uint8_t)rcm_mix_inline(luma[x], noisy[x], grain);
         }
     }
 }

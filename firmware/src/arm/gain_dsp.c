@@ -40,12 +40,13 @@ RCM_INLINE void weigh_pairs(uint8_t *out, const rcm_activity *from, int plane, i
 }
 
 static void gain_activity_dsp(uint8_t *out, const rcm_activity *from, int count) {
-    const bool first_order = from->order == 1;
-    first_order ? weigh_pairs(out, from, 0, count, 1, false)
-                : weigh_pairs(out, from, 0, count, 2, false);
-    for (int plane = 1; plane < from->planes; plane++) {
-        first_order ? weigh_pairs(out, from, plane, count, 1, true)
-                    : weigh_pairs(out, from, plane, count, 2, true);
+    for (int plane = 0; plane < from->planes; plane++) {
+        if (from->order == 1) {
+            plane ? weigh_pairs(out, from, plane, count, 1, true)
+                  : weigh_pairs(out, from, plane, count, 1, false);
+        } else {
+            weigh_pairs(out, from, plane, count, 2, plane > 0);
+        }
     }
     rcm_scale_activity(out, from, count);
 }
@@ -83,15 +84,16 @@ RCM_INLINE uint32_t smooth_word(const rcm_smoothing *from, int x, int spread) {
     return down;
 }
 
+/* Saturation bounds the activity at 63, and leaves it in the low six bits. */
+RCM_INLINE uint32_t packed_bins(uint32_t activity) {
+    return __uqadd8(activity, 0xC0C0C0C0) >> 2 & 0x0F0F0F0F;
+}
+
+/* With a carry, it leaves the smoothed activity in place of the bins. */
 RCM_INLINE void smooth_words(uint8_t *bins, rcm_smoothing from, int count, int spread) {
     for (int x = 0; x < count; x += 4) {
         const uint32_t both = ~smooth_word(&from, x, spread);
-        if (spread && from.carry) {
-            store_packed(from.carry + x,
-                         blend_bytes(load_packed(from.carry + x), both, (uint32_t)from.rate));
-        }
-        /* Saturation bounds the activity at 63, and leaves it in the low six bits. */
-        store_packed(bins + x, __uqadd8(both, 0xC0C0C0C0) >> 2 & 0x0F0F0F0F);
+        store_packed(bins + x, spread && from.carry ? both : packed_bins(both));
     }
 }
 
@@ -101,6 +103,13 @@ static void gain_smooth_dsp(uint8_t *bins, const rcm_smoothing *from, int count)
     } else {
         from->spread == 2 ? smooth_words(bins, *from, count, 2)
                           : smooth_words(bins, *from, count, 3);
+    }
+    uint8_t *carry = from->spread ? from->carry : NULL;
+    const uint32_t rate = (uint32_t)from->rate;
+    for (int x = 0; carry && x < count; x += 4) {
+        const uint32_t both = load_packed(bins + x);
+        store_packed(carry + x, blend_bytes(load_packed(carry + x), both, rate));
+        store_packed(bins + x, packed_bins(both));
     }
 }
 
@@ -158,7 +167,7 @@ static void gain_exchange_dsp(const rcm_exchange *at, int count) {
     if (at->order == 1) {
         at->across ? exchange_pairs(at, count, 1, true) : exchange_pairs(at, count, 1, false);
     } else {
-        at->across ? exchange_pairs(at, count, 2, true) : exchange_pairs(at, count, 2, false);
+        exchange_pairs(at, count, 2, at->across);
     }
 }
 

@@ -43,12 +43,10 @@ RCM_INLINE void scale_activity(uint8_t *activity, const rcm_activity *from, int 
 }
 
 void rcm_scale_activity(uint8_t *activity, const rcm_activity *from, int count) {
-    if (from->brightness && from->carry) {
-        scale_activity(activity, from, count, true, true);
+    if (from->carry) {
+        scale_activity(activity, from, count, from->brightness != NULL, true);
     } else if (from->brightness) {
         scale_activity(activity, from, count, true, false);
-    } else if (from->carry) {
-        scale_activity(activity, from, count, false, true);
     }
 }
 

@@ -54,10 +54,10 @@ const uint8_t *rcm_tables_at(const rcm_pipe *pipe, const rcm_stage_setup *setup,
         }
         mix_companders(room, lower, upper, around.weight);
         for (uint32_t n = RCM_COMPANDER_BYTES; n < size; n++) {
-            room[n] = (uint8_t)rcm_mix(lower[n], upper[n], around.weight);
+            room[n] = (uint8_t)rcm_mix_inline(lower[n], upper[n], around.weight);
         }
         for (uint32_t n = header_bytes; fade < 256 && n < size; n++) {
-            room[n] = (uint8_t)rcm_mix(room[n], 128, 256 - fade);
+            room[n] = (uint8_t)rcm_mix_inline(room[n], 128, 256 - fade);
         }
         return room;
     }

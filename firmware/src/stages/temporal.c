@@ -41,7 +41,8 @@ static int16_t *word_row(const rcm_pipe *pipe, const rcm_step *step, int n) {
                       : rcm_nth_row(pipe, step->rows + pipe->margin, 2 * n);
 }
 
-static int16_t *difference_row(const rcm_pipe *pipe, const rcm_step *step, int plane, int y) {
+RCM_OUT_OF_LINE int16_t *difference_row(const rcm_pipe *pipe, const rcm_step *step, int plane,
+                                        int y) {
     return word_row(pipe, step, plane * A_PLANE + y % DIFFERENCES);
 }
 
