@@ -21,16 +21,23 @@ module rcm_bounds #(
   // Bit n: at least n come before. Synthesis keeps only as many bits as the offsets need.
   reg [32:0] columns_before, rows_before;
 
-  wire ends_line = columns_after == 0;
-  wire ends_frame = ends_line && rows_after == 0;
+  // What lies after is compared a pixel ahead, which keeps that off the paths that use it.
+  reg ends_line, on_last_row;
+  reg [COUNT-1:0] has_right, has_below;
+  wire [COUNT-1:0] will_have_right, will_have_below;
+  wire new_line = clear || ends_line, new_frame = clear || on_last_row;
 
   always @(posedge clk)
     if (clear || (step && valid)) begin
-      columns_after <= clear || ends_line ? last_column : columns_after - 1'b1;
-      columns_before <= clear || ends_line ? 33'd1 : columns_before << 1 | 33'd1;
-      if (clear || ends_line) begin
-        rows_after <= clear || ends_frame ? last_row : rows_after - 1'b1;
-        rows_before <= clear || ends_frame ? 33'd1 : rows_before << 1 | 33'd1;
+      columns_after <= new_line ? last_column : columns_after - 1'b1;
+      columns_before <= new_line ? 33'd1 : columns_before << 1 | 33'd1;
+      ends_line <= new_line ? last_column == 0 : columns_after == 1;
+      has_right <= will_have_right;
+      if (new_line) begin
+        rows_after <= new_frame ? last_row : rows_after - 1'b1;
+        rows_before <= new_frame ? 33'd1 : rows_before << 1 | 33'd1;
+        on_last_row <= new_frame ? last_row == 0 : rows_after == 1;
+        has_below <= will_have_below;
       end
     end
 
@@ -39,9 +46,13 @@ module rcm_bounds #(
     for (n = 0; n < COUNT; n = n + 1) begin : offsets
       localparam integer DY = OFFSETS[64*n+32+:32], DX = OFFSETS[64*n+:32];
       localparam integer UP = DY < 0 ? -DY : 0, LEFT = DX < 0 ? -DX : 0;
-      wire has_row = DY > 0 ? rows_after >= DY[15:0] : rows_before[UP];
-      wire has_column = DX > 0 ? columns_after >= DX[X_BITS-1:0] : columns_before[LEFT];
-      assign exists[n] = has_row && has_column;
+      localparam integer DOWN = DY > 0 ? DY : 1, RIGHT = DX > 0 ? DX : 1;
+      assign will_have_below[n] = DY <= 0 ? 1'b1 :
+          new_frame ? last_row >= DOWN[15:0] : rows_after > DOWN[15:0];
+      assign will_have_right[n] = DX <= 0 ? 1'b1 :
+          new_line ? last_column >= RIGHT[X_BITS-1:0] : columns_after > RIGHT[X_BITS-1:0];
+      assign exists[n] = (DY > 0 ? has_below[n] : rows_before[UP]) &&
+          (DX > 0 ? has_right[n] : columns_before[LEFT]);
     end
   endgenerate
 endmodule

@@ -1,7 +1,8 @@
 // The address that all line buffers share. It circles through one entry fewer than the frame's
 // width, since a RAM's read register holds the last sample.
 module rcm_cursor #(
-    parameter integer X_BITS = 11
+    parameter integer X_BITS = 11,
+    parameter [0:0] NARROW = 1  // a frame may be one column wide
 ) (
     input wire clk,
     input wire step,
@@ -10,7 +11,8 @@ module rcm_cursor #(
     output wire [X_BITS+1:0] cursor
 );
   reg [X_BITS-1:0] address;
-  reg one_column;  // lines need no RAM
+  reg is_narrow;
+  wire one_column = NARROW && is_narrow;  // lines need no RAM
   reg wrapped;
   reg filled;  // what the RAMs give was written since `clear`
   assign cursor = {one_column, filled, address};
@@ -21,7 +23,7 @@ module rcm_cursor #(
   always @(posedge clk)
     if (clear) begin
       address <= 0;
-      one_column <= last_column == 0;
+      is_narrow <= last_column == 0;
       wrapped <= 0;
       filled <= 0;
     end else if (step) begin

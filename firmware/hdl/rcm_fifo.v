@@ -1,6 +1,7 @@
-// A queue of four words, which keeps combinational paths from crossing the core's ports.
+// A queue of a few words, which keeps combinational paths from crossing the core's ports.
 module rcm_fifo #(
-    parameter integer BITS = 8
+    parameter integer BITS = 8,
+    parameter integer PLACE_BITS = 2
 ) (
     input wire clk,
     input wire reset,
@@ -11,11 +12,11 @@ module rcm_fifo #(
     input wire pop,
     output wire [BITS-1:0] out
 );
-  reg [BITS-1:0] words[0:3];
-  reg [1:0] head, tail;
-  reg [2:0] count;
+  reg [BITS-1:0] words[0:(1<<PLACE_BITS)-1];
+  reg [PLACE_BITS-1:0] head, tail;
+  reg [PLACE_BITS:0] count;
 
-  assign room = count <= 2;
+  assign room = !count[PLACE_BITS] && !(&count[PLACE_BITS-1:0]);
   assign valid = count != 0;
   assign out = words[head];
 
@@ -23,9 +24,9 @@ module rcm_fifo #(
     if (push) words[tail] <= in;
     if (reset) {head, tail, count} <= 0;
     else begin
-      tail <= tail + {1'b0, push};
-      head <= head + {1'b0, pop};
-      count <= count + {2'd0, push} - {2'd0, pop};
+      if (push) tail <= tail + 1'b1;
+      if (pop) head <= head + 1'b1;
+      if (push != pop) count <= push ? count + 1'b1 : count - 1'b1;
     end
   end
 endmodule

@@ -2,6 +2,7 @@
 // goes no further out. The noisy pixels wait in a ring until their results come. Latency: 2 steps.
 module rcm_legal #(
     parameter integer PIXEL_BITS = 8,
+    parameter integer HIGHEST = 235,  // of 8 bits
     parameter integer DEPTH = 64  // more than the pixels that are ever in the stages
 ) (
     input wire clk,
@@ -14,27 +15,21 @@ module rcm_legal #(
     output reg out_valid,
     output reg [PIXEL_BITS-1:0] out
 );
-  localparam integer BLACK = 16 << (PIXEL_BITS - 8), WHITE = 235 << (PIXEL_BITS - 8);
-  localparam integer PLACE_BITS = $clog2(DEPTH), LAST = DEPTH - 1;
+  localparam integer BLACK = 16 << (PIXEL_BITS - 8), WHITE = HIGHEST << (PIXEL_BITS - 8);
 
-  function [PLACE_BITS-1:0] next(input [PLACE_BITS-1:0] place);
-    next = place == LAST[PLACE_BITS-1:0] ? {PLACE_BITS{1'b0}} : place + 1'b1;
-  endfunction
+  wire [PIXEL_BITS-1:0] noisy_1;
+  wire unused_holds;
+  rcm_ring #(.BITS(PIXEL_BITS), .DEPTH(DEPTH)) waiting (
+      .clk(clk), .step(step), .clear(clear), .push(noisy_valid), .in(noisy),
+      .holds(unused_holds), .pop(in_valid), .out(noisy_1));
 
-  reg [PIXEL_BITS-1:0] ring[0:DEPTH-1];
-  reg [PLACE_BITS-1:0] newest, oldest;
-  reg [PIXEL_BITS-1:0] noisy_1, pixel_1;
+  reg [PIXEL_BITS-1:0] pixel_1;
   reg valid_1;
   wire [PIXEL_BITS-1:0] low = noisy_1 < BLACK[PIXEL_BITS-1:0] ? noisy_1 : BLACK[PIXEL_BITS-1:0];
   wire [PIXEL_BITS-1:0] high = noisy_1 > WHITE[PIXEL_BITS-1:0] ? noisy_1 : WHITE[PIXEL_BITS-1:0];
 
   always @(posedge clk)
     if (step) begin
-      if (noisy_valid) ring[newest] <= noisy;
-      if (noisy_valid) newest <= next(newest);
-      if (in_valid) oldest <= next(oldest);
-      if (clear) {newest, oldest} <= 0;
-      noisy_1 <= ring[oldest];
       pixel_1 <= in;
       out <= pixel_1 < low ? low : pixel_1 > high ? high : pixel_1;
       {out_valid, valid_1} <= clear ? 2'b00 : {valid_1, in_valid};

@@ -18,7 +18,8 @@ module rcm_registers #(
   wire [15:0] place, data;
   wire writes;
   assign {writes, target, place, data} = write;
-  wire chosen = writes && target == {STAGE[5:0], NUMBER[1:0]} && place < COUNT[15:0];
+  wire [15:0] offset = place ^ {NUMBER[5:2], 12'd0};
+  wire chosen = writes && target == {STAGE[5:0], NUMBER[1:0]} && offset < COUNT[15:0];
 
   always @(posedge clk) if (chosen) memory[place[$clog2(COUNT)-1:0]] <= data;
 

@@ -1,11 +1,13 @@
 // Smooths over the samples up to SPREAD times (DY, DX) away, by averages that round up. Pairs of
 // neighbours join from the outside in. Bit n of a flag says that the sample n + 1 away exists.
-// Latency: SPREAD * DY lines and SPREAD * DX + 2 steps. The flags come one step before the result.
+// Latency: SPREAD * DY lines and SPREAD * DX + 2 steps; the flags come one step before that. At a
+// spread of 3 the sums take one more step.
 module rcm_smooth #(
     parameter integer MAX_WIDTH = 1920,
     parameter integer SPREAD = 1,  // 0 to 3
     parameter integer DY = 1,
-    parameter integer DX = 0
+    parameter integer DX = 0,
+    parameter [0:0] REPEATS = 0  // beyond the frame lies its edge again, not zero
 ) (
     input wire clk,
     input wire step,
@@ -27,17 +29,46 @@ module rcm_smooth #(
   rcm_taps #(.MAX_WIDTH(MAX_WIDTH), .BITS(8), .COUNT(COUNT), .LAGS(lags(COUNT))) window (
       .clk(clk), .step(step), .clear(clear), .cursor(cursor), .in(in), .taps(samples));
 
-  // The model's two roundings a pair equal one: (behind + 2 * inner + ahead + 3) / 4.
-  reg [9:0] sum;
-  integer away;
+  reg [31:0] behind, ahead;  // a byte for each distance, from 0
+  integer near;
   always @* begin
-    sum = {samples[8*SPREAD+:8], 2'd0};
-    for (away = SPREAD; away > 0; away = away - 1)
-      sum = {2'd0, has_behind[away-1] ? samples[8*(SPREAD+away)+:8] : 8'd0} +
-          {2'd0, has_ahead[away-1] ? samples[8*(SPREAD-away)+:8] : 8'd0} +
-          {1'b0, sum[9:2], 1'b0} + 10'd3;
+    behind = {24'd0, samples[8*SPREAD+:8]};
+    ahead = behind;
+    for (near = 0; near < SPREAD; near = near + 1) begin
+      behind[8*near+8+:8] =
+          has_behind[near] ? samples[8*(SPREAD+near+1)+:8] : REPEATS ? behind[8*near+:8] : 8'd0;
+      ahead[8*near+8+:8] =
+          has_ahead[near] ? samples[8*(SPREAD-near-1)+:8] : REPEATS ? ahead[8*near+:8] : 8'd0;
+    end
   end
 
-  always @(posedge clk) if (step) out <= sum[9:2];
-  wire unused = &{sum[1:0], has_behind, has_ahead};
+  // The model's two roundings a pair equal one: (behind + 2 * inner + ahead + 3) / 4.
+  function [7:0] joined(input [7:0] inner, input [7:0] first, input [7:0] last);
+    reg [1:0] unused_fraction;
+    {joined, unused_fraction} = {2'd0, first} + {2'd0, last} + {1'b0, inner, 1'b1} + 10'd2;
+  endfunction
+
+  generate
+    if (SPREAD == 3) begin : in_two_steps
+      reg [7:0] outer;
+      reg [15:0] near_behind, near_ahead;
+      always @(posedge clk)
+        if (step) begin
+          outer <= joined(behind[7:0], behind[31:24], ahead[31:24]);
+          {near_behind, near_ahead} <= {behind[23:8], ahead[23:8]};
+          out <= joined(joined(outer, near_behind[15:8], near_ahead[15:8]), near_behind[7:0],
+                        near_ahead[7:0]);
+        end
+    end else begin : in_one_step
+      always @(posedge clk)
+        if (step)
+          if (SPREAD == 0) out <= behind[7:0];
+          else if (SPREAD == 1) out <= joined(behind[7:0], behind[15:8], ahead[15:8]);
+          else out <= joined(joined(behind[7:0], behind[23:16], ahead[23:16]), behind[15:8],
+                             ahead[15:8]);
+    end
+  endgenerate
+
+  wire [2:0] unused_behind = has_behind, unused_ahead = has_ahead;
+  wire [31:0] unused_far_behind = behind, unused_far_ahead = ahead;
 endmodule

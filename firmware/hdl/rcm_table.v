@@ -2,7 +2,7 @@
 module rcm_table #(
     parameter TABLES = "",  // the files' common prefix, or "" for none
     parameter integer STAGE = 0,
-    parameter integer NUMBER = 0,  // within the stage
+    parameter integer NUMBER = 0,  // within the stage, 0 to 9
     parameter integer BITS = 8,
     parameter integer DEPTH = 16,
     parameter RAM_STYLE = "auto"
@@ -30,8 +30,9 @@ module rcm_table #(
   wire [15:0] place, data;
   wire writes;
   assign {writes, target, place, data} = write;
-  wire chosen = writes && target == {STAGE[5:0], NUMBER[1:0]} && {1'b0, place} < DEPTH[16:0];
-  wire unused_high_bits = &{data, index};
+  wire [15:0] offset = place ^ {NUMBER[5:2], 12'd0};  // tables from 4 on lie behind the first four
+  wire chosen = writes && target == {STAGE[5:0], NUMBER[1:0]} && {1'b0, offset} < DEPTH[16:0];
+  wire [15:0] unused_data_bits = data, unused_index_bits = index;
 
   always @(posedge clk) begin
     if (chosen) memory[place[INDEX_BITS-1:0]] <= data[BITS-1:0];

@@ -14,7 +14,7 @@ module rcm_taps #(
     input wire clear,
     input wire [$clog2(MAX_WIDTH)+1:0] cursor,
     input wire [BITS-1:0] in,
-    output wire [COUNT*BITS-1:0] taps
+    output reg [COUNT*BITS-1:0] taps
 );
   function integer most_lines(input integer count);
     integer tap;
@@ -25,22 +25,49 @@ module rcm_taps #(
     end
   endfunction
 
-  localparam integer LINES = most_lines(COUNT);
+  // The tap that comes last before this one on its line, or -1. Each delay starts from there.
+  function integer source(input integer tap);
+    integer other, steps, most;
+    begin
+      source = -1;
+      most = 0;
+      for (other = 0; other < COUNT; other = other + 1) begin
+        steps = LAGS[64*other+:32];
+        if (LAGS[64*other+32+:32] == LAGS[64*tap+32+:32] && steps > most &&
+            (steps < LAGS[64*tap+:32] || (steps == LAGS[64*tap+:32] && other < tap))) begin
+          source = other;
+          most = steps;
+        end
+      end
+    end
+  endfunction
 
-  wire [BITS-1:0] rows[0:LINES];
-  assign rows[0] = in;
-  wire unused_without_lines = &cursor;
+  localparam integer LINES = most_lines(COUNT);
 
   genvar n;
   generate
-    for (n = 0; n < LINES; n = n + 1) begin : lines
-      rcm_line #(.MAX_WIDTH(MAX_WIDTH), .BITS(BITS), .TAGGED(TAGGED)) line (
-          .clk(clk), .step(step), .clear(clear), .cursor(cursor), .in(rows[n]), .out(rows[n+1]));
+    if (LINES == 0) begin : unbuffered
+      wire [$clog2(MAX_WIDTH)+1:0] unused_cursor = cursor;
+    end else begin : buffered
+      wire [LINES*BITS-1:0] rows;
+      wire [LINES*BITS-1:0] unused_by_taps = rows;
+      rcm_lines #(.MAX_WIDTH(MAX_WIDTH), .BITS(BITS), .LINES(LINES), .TAGGED(TAGGED)) lines (
+          .clk(clk), .step(step), .clear(clear), .cursor(cursor), .in(in), .out(rows));
     end
     for (n = 0; n < COUNT; n = n + 1) begin : columns
-      rcm_delay #(.BITS(BITS), .STEPS(LAGS[64*n+:32]), .TAGGED(TAGGED)) delay (
-          .clk(clk), .step(step), .clear(clear),
-          .in(rows[LAGS[64*n+32+:32]]), .out(taps[BITS*n+:BITS]));
+      localparam integer SOURCE = source(n), ROW = LAGS[64*n+32+:32];
+      localparam integer DONE = SOURCE < 0 ? 0 : LAGS[64*(SOURCE < 0 ? 0 : SOURCE)+:32];
+      wire [BITS-1:0] earlier, tap;
+      if (SOURCE >= 0) begin : from_tap
+        assign earlier = columns[SOURCE].tap;
+      end else if (ROW > 0) begin : from_line
+        assign earlier = buffered.rows[BITS*(ROW-1)+:BITS];
+      end else begin : from_input
+        assign earlier = in;
+      end
+      rcm_delay #(.BITS(BITS), .STEPS(LAGS[64*n+:32] - DONE), .TAGGED(TAGGED)) delay (
+          .clk(clk), .step(step), .clear(clear), .in(earlier), .out(tap));
+      always @* taps[BITS*n+:BITS] = tap;  // an `assign` to a part slows Icarus Verilog down
     end
   endgenerate
 endmodule

@@ -223,7 +223,6 @@ def test_no_file_of_the_user_is_lost(tmp_path):
         ("a.mem", ["--sigma", "9", "--no-chroma"], "--no-chroma", 2),
         ("a.rcm", ["--ladder", "iso"], "no iso ladder", 1),
         ("a.rcm", ["--bits", "10"], ".mem", 2),
-        ("a.mem", ["--sigma", "9", "--temporal"], "--temporal", 2),
         ("a.mem", [], "--sigma", 2),
         ("none/a.c", [], "folder", 1),
     ],

@@ -7,10 +7,15 @@ import numpy as np
 
 from mutation.faults import Verdict
 from rcm.engine import Settings, load_tables
+from rcm.model.formats import Packing
+from rcm.model.gain import Gain
+from rcm.model.temporal import Temporal
 from rcm.model.tone import Tone
 from rcm.rtl import HDL_FOLDER
 from rcm.rtl.core import Core
+from rcm.rtl.driver import build_driver
 from rcm.rtl.scenarios import MAX_WIDTH, Scenarios
+from rcm.rtl.synthetic import table_set_of
 from rcm.rtl.verification import Bench, benches_for
 from rcm.verify.verification import RTL_PRESETS
 from support.gray_tables import gain, gray_tables, triple
@@ -39,6 +44,27 @@ def _oracle_bench(seed):
     return Bench(f"oracle {seed}", core, settings, [*scenarios, *maker], MAX_WIDTH)
 
 
+def _colour_bench(seed):
+    """Bayer and YUV, alone and as video, with the processor's port."""
+    video = [Temporal(14)] * (seed >= 2)
+    if seed % 2:
+        chroma = [*video, Gain(2, -1, 2, 2, 6, 6, 1), Gain(0, 2, 1, 1, 3, 5, 1)]
+        tables, form = (
+            table_set_of(gray=[*video, gain(1, 1)], colour=chroma),
+            (14, True, Packing.YUYV),
+        )
+    else:
+        tables = table_set_of(
+            bayer=[*video, Gain(1, 0, 1, 1, 15, 15, 1), Gain(0, 1, 2, 3, 9, 7, 1)]
+        )
+        form = 12, False, Packing.BAYER_BGGR
+    core, settings = Core(tables, *form, bool(video), True), Settings(sigma=9 + 11 * seed)
+    maker = Scenarios(core, settings, seed=seed + 1)
+    frames = [*maker.clip("chelsea", 30, 20, 2), maker.noise(30, 20), maker.extremes(30, 20)]
+    scenarios = [maker.plain("long", frames), *maker]
+    return Bench(f"colour oracle {seed}", core, settings, scenarios, MAX_WIDTH)
+
+
 def _tone_bench():
     """Every fourth 14-bit sample, through a stage that most of the others' samples pass by."""
     core, settings = Core(gray_tables([Tone()], seed=7), 14), Settings(sigma=60)
@@ -57,17 +83,24 @@ class Verilog:
     def _benches(self):
         """The quickest come first."""
         table_sets = {name: load_tables(name).table_set for name in RTL_PRESETS}
-        benches = benches_for(table_sets, [], Settings())
+        benches, _ = benches_for(table_sets, [], Settings())
         return sorted(benches, key=lambda each: sum(len(s.stimulus.beats) for s in each.scenarios))
 
     @cached_property
+    def _driver(self):
+        return build_driver(self.folder)
+
+    @cached_property
     def _oracle(self):
-        benches = [*map(_oracle_bench, range(4)), _tone_bench()]
+        benches = [*map(_oracle_bench, range(4)), _tone_bench(), *map(_colour_bench, range(4))]
         assert not self._complaint(benches, HDL_FOLDER), "the oracle failed without a fault"
         return benches
 
     def _complaint(self, benches, sources):
-        checks = (each for b in benches for each in b.run(self.folder / "run", TIME_LIMIT, sources))
+        runs = (
+            each.run(self.folder / "run", TIME_LIMIT, self._driver, sources) for each in benches
+        )
+        checks = (check for run in runs for check in run)
         return next((verdict for _, verdict in checks if verdict), None)
 
     def judge(self, fault):

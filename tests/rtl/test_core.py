@@ -1,17 +1,27 @@
 """The Verilog core against the model, under Icarus Verilog."""
 
+import json
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from rcm.engine import Settings
+from rcm.engine import Settings, load_tables
 from rcm.model.bias import Bias
+from rcm.model.formats import Packing
+from rcm.model.gain import Gain
+from rcm.model.temporal import Temporal
 from rcm.model.tone import Tone
 from rcm.pictures import write_picture
+from rcm.rtl import verification
 from rcm.rtl.core import Core
-from rcm.rtl.memories import memories, port_writes
-from rcm.rtl.scenarios import MAX_WIDTH, STALLS, Scenarios
+from rcm.rtl.export import memory_files
+from rcm.rtl.memories import memories, port_writes, queue_words
+from rcm.rtl.records import SLVERR, Access, Errand, Register, Stimulus
+from rcm.rtl.scenario import Scenario, beats_of
+from rcm.rtl.scenarios import MAX_WIDTH, STALLS, Scenarios, resizing
+from rcm.rtl.synthetic import table_set_of
 from rcm.rtl.verification import run_scenarios
 from support import need, need_module, noisy_photograph, run_rcm
 from support.gray_tables import gain, gray_tables, triple
@@ -41,19 +51,95 @@ def assert_passes(core, settings, scenarios, folder, max_width=MAX_WIDTH, **opti
     assert checks == [(scenario.name, None) for scenario in scenarios]
 
 
-def test_the_command_verifies_both_presets_on_a_picture_of_ours(tmp_path):
-    write_picture(tmp_path / "noisy.png", noisy_photograph("camera", 11, 13)[0])
-    result = run_rcm("verify", "--target", "rtl", "--json", "--pictures", tmp_path / "noisy.png")
+def test_the_command_verifies_every_build_and_a_picture_of_ours(tmp_path):
+    write_picture(picture := tmp_path / "noisy.png", noisy_photograph("camera", 11, 13)[0])
+    result = run_rcm(
+        "verify", "--target", "rtl", "--preset", "tiny", "--json", "--pictures", picture
+    )
     result.ok()
-    for preset in ("tiny", "fast"):
+    names = {check["name"] for check in json.loads(result.out)["targets"][0]["checks"]}
+    assert {"tiny: picture 1", "tiny: odd sizes", "synthetic YUV video: gain 2"} <= names
+    for build in ("Bayer", "YUV", "Bayer video", "YUV video"):
         for scenario in (
-            "picture 1",
-            "a photograph",
-            "frames back to back",
-            "odd",
-            "after a reset",
+            "frames back to back, a pixel a clock",
+            "after a reset in mid-frame",
+            "a frame in bypass",
+            "a new level from the driver",
         ):
-            assert f"{preset}: {scenario}" in result.out
+            assert f"tiny, {build}: {scenario}" in names
+
+
+@pytest.mark.parametrize("kind", verification.BUILDS)
+def test_each_build_of_fast_takes_a_pixel_a_clock(tmp_path, kind):
+    """The command has more scenarios for it, which take a minute."""
+    core = Core(load_tables("fast").table_set, **verification.BUILDS[kind])
+    assert_passes(core, SIGMA, list(Scenarios(core, SIGMA))[:2], tmp_path)
+
+
+def test_a_module_that_release_0_1_exported_still_runs(tmp_path, monkeypatch):
+    old = (Path(__file__).parents[1] / "fixtures/core-0.1.v").read_text()
+
+    def with_old_module(**arguments):
+        return memory_files(**arguments) | {"denoise_under_test.v": old}
+
+    monkeypatch.setattr(verification, "memory_files", with_old_module)
+    core = Core(gray_tables([gain(0, 1), Tone()]))
+    assert_passes(core, SIGMA, Scenarios(core, SIGMA), tmp_path)
+
+
+@pytest.mark.parametrize("order", ["GBRG", "BGGR"])
+def test_the_other_bayer_orders_at_8_bits(tmp_path, order):
+    core = Core(
+        table_set_of(bayer=[Gain(1, 1, 1, 1, 15, 15, 0)]), packing=Packing[f"BAYER_{order}"]
+    )
+    maker = Scenarios(core, replace(SIGMA, black=16))
+    scenarios = [maker.loaded("noise", [maker.noise(MAX_WIDTH, 6), maker.extremes(10, 8)])]
+    assert_passes(core, SIGMA, scenarios, tmp_path, preloaded=False)
+
+
+def test_gray_video_passes_every_scenario(tmp_path):
+    core = Core(table_set_of(gray=[Temporal(14), gain(1, 0, 2, 1, 1), Tone()]), 12, temporal=True)
+    assert_passes(core, SIGMA, Scenarios(core, SIGMA), tmp_path)
+
+
+def test_the_registers_refuse_what_would_be_lost_and_count_frames_and_errors(tmp_path):
+    core = Core(
+        table_set_of(bayer=[Gain(0, 1, 1, 0, 1, 1, 0)]),
+        10,
+        False,
+        Packing.BAYER_RGGB,
+        axi_lite=True,
+    )
+    maker = Scenarios(core, SIGMA)
+    frame, room = maker.noise(8, 6), len(queue_words(memories(core, SIGMA)))
+    beats, shots = beats_of(frame), [(frame, SIGMA)]
+
+    def scenario(name, errands, frames=shots):
+        return Scenario(
+            name, Stimulus(beats, STALLS, errands=errands), frames, is_misframed=not frames
+        )
+
+    def reads(**values):
+        return [Access(Register[name], answer=value) for name, value in values.items()]
+
+    refused = [Access(at, 1, answer=SLVERR) for at in (Register.ID, Register.FRAMES, 0x3C)]
+    refused.append(Access(Register.SIZE, 1, strobes=3, answer=SLVERR))
+    overflow = [Access(Register.QUEUE, 1 << 16)] + [Access(Register.QUEUE, 7)] * (room - 1)
+    overflow += [Access(Register.QUEUE, 7, answer=SLVERR), Access(Register.COMMIT, 0)]
+    too_soon = [*resizing(frame), Access(Register.BYPASS, 1, answer=SLVERR), *reads(COMMIT=1)]
+    unfit = [(6, 7), (5, 8), (6, 2), (0, 8), (6, MAX_WIDTH + 2)]
+    counts = reads(FRAMES=3, ERRORS=(1 + len(unfit)) * frame.size, MAX_WIDTH=MAX_WIDTH, BYPASS=0)
+    scenarios = [
+        scenario("no size yet", [Errand(refused + reads(SIZE=0), 0)], []),
+        *(scenario(f"{shape}", [Errand(resizing(np.zeros(shape)), 0)], []) for shape in unfit),
+        scenario("a full queue, discarded", [Errand(overflow + resizing(frame), 0)]),
+        scenario("a commit that waits", [Errand(too_soon, frame.size - 1, from_beat=20)]),
+        scenario("writes without a commit", [Errand(overflow[:9] + resizing(frame, True)[:2], 0)]),
+        Scenario(
+            "counts", Stimulus([], errands=[Errand([Access(Register.BYPASS, 0), *counts], 0)]), []
+        ),
+    ]
+    assert_passes(core, SIGMA, scenarios, tmp_path)
 
 
 @pytest.mark.parametrize("stages", [TRIPLES, GAINS], ids=["triple", "gain"])

@@ -11,9 +11,11 @@ import pytest
 from rcm.engine import Settings, load_tables
 from rcm.model.bias import Bias
 from rcm.model.errors import RcmError
+from rcm.model.grouped import Diffuse
 from rcm.model.tone import Tone
 from rcm.rtl import HDL_FOLDER, memory_files
 from rcm.rtl.core import Core
+from rcm.rtl.verification import BUILDS
 from support import need, run_rcm
 from support.gray_tables import gain, gray_tables, triple
 
@@ -66,6 +68,48 @@ def test_a_packed_preset_is_clean(tmp_path, preset):
 
 
 @pytest.mark.parametrize(
+    ("preset", "options"),
+    [
+        ("fast", "--format SRGGB10 --axi-lite"),
+        ("fast", "--format SGBRG12 --sigma 4 --black 256 --temporal"),
+        ("fast", "--format YUYV --bits 10 --limited-range --temporal --axi-lite"),
+        ("tiny", "--format YUYV --sigma 9 --temporal"),
+    ],
+)
+def test_other_formats_and_ports_are_clean_verilog_2005(tmp_path, preset, options):
+    run_rcm("pack", "--preset", preset, *options.split(), "-o", tmp_path / "x.mem").ok()
+    lint(tmp_path / "denoise_x.v", "--top-module", "denoise_x", "--default-language", "1364-2005")
+
+
+def test_the_plain_module_has_the_ports_and_parameters_of_release_0_1(tmp_path):
+    def declarations(path):
+        return re.findall(r"^ +((?:input|output|parameter) .*?),?$", path.read_text(), re.MULTILINE)
+
+    old = declarations(Path(__file__).parents[1] / "fixtures/core-0.1.v")
+    assert len(old) == 22
+    assert declarations(export(tmp_path, gray_tables([gain(0, 1)]), "under_test")) == old
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ("--format NV12 --sigma 5", "use GREY, YUYV"),
+        ("--format SRGGB10_CSI2P --sigma 5", "use GREY, YUYV"),
+        ("--format SRGGB14 --sigma 5", "8 to 12 bits"),
+        ("--format SRGGB10 --bits 12 --sigma 5", "leave out --bits"),
+        ("--format SRGGB10 --limited-range --sigma 5", "no limited range"),
+        ("--format SRGGB10 --black 1024 --sigma 5", "beyond 10 bits"),
+        ("--format SRGGB10", "give one --sigma"),
+        ("--black 16 --sigma 5", "leave out --black"),
+    ],
+)
+def test_a_build_that_cannot_be_is_refused(tmp_path, options, reason):
+    result = run_rcm("pack", "--preset", "fast", *options.split(), "-o", tmp_path / "x.mem")
+    result.refused(reason, status=2)
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
     ("name", "max_width"), [("triples", 64), ("flat", 2048), ("contexts", 4097), ("tone", 65535)]
 )
 def test_other_programs_are_clean_verilog_2005(tmp_path, name, max_width):
@@ -81,7 +125,7 @@ def test_names_cannot_break_the_verilog(tmp_path):
 
 @pytest.mark.parametrize(
     ("stage", "block_rams"),
-    [(triple(1, 0), {"RAMB18E1": 2 + 3}), (gain(1, 0), {"RAMB36E1": 2 + 1, "RAMB18E1": 2})],
+    [(triple(1, 0), {"RAMB36E1": 1, "RAMB18E1": 3}), (gain(1, 0), {"RAMB36E1": 2 + 1 + 1})],
     ids=["triple", "gain"],
 )
 def test_lines_and_tables_become_block_ram(tmp_path, stage, block_rams):
@@ -115,6 +159,7 @@ def test_the_writes_load_what_the_table_files_hold():
     [
         (load_tables("paper").table_set, SIGMA, 8, "stage 0 is of kind fork"),
         (gray_tables([triple(0, 1, 256, 1)]), SIGMA, 8, "131072 entries"),
+        (gray_tables([Diffuse(1, 0, 1)]), SIGMA, 8, "stage 0 is of kind diffuse"),
         (gray_tables([]), SIGMA, 8, "no stages"),
         (gray_tables([triple(0, 1)]), SIGMA, 10, "8-bit"),
         (gray_tables([gain(0, 1)]), SIGMA, 16, "8 to 14 bits"),
@@ -140,6 +185,10 @@ def test_the_manual_describes_the_shipped_stages(preset):
     manual = " ".join((Path(__file__).parents[2] / "docs/rtl.md").read_text("utf-8").split())
     core = Core(load_tables(preset).table_set)
     writes = len(words(memory_files(core.table_set, SIGMA, "x")["x.mem"]))
-    lines, clocks = core.latency(1) - core.latency(0), core.latency(0)
-    assert f"**`{preset}`** | {lines} | {clocks} |" in manual
+    cells = []
+    for build in BUILDS.values():
+        latency = Core(core.table_set, **build).latency
+        lines = latency(1921) - latency(1920)
+        cells.append(f"{lines} + {latency(1920) - 1920 * lines}")
+    assert f"| `{preset}` | {' | '.join(cells)} |" in manual
     assert re.search(rf" {writes:,} (writes )?for `{preset}`", manual)

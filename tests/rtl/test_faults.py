@@ -53,36 +53,40 @@ FAULTS = {
         r"^stage 1 \(gain\), frame 0 \(9x7\), row 1, column \d: the core gives \d+, the model \d+$",
     ),
     "reads past the edge": (
-        ("rcm_smooth.v", "has_behind[away-1] ?", "1'b1 ?", stalled),
+        ("rcm_smooth.v", "has_behind[near] ?", "1'b1 ?", stalled),
         "stage 0 .* row 0, column 0: the core gives an unknown value",
     ),
     "marks": (
-        ("rcm_core.v", "!has_left && !has_above", "!has_left", stalled),
+        ("rcm_outlet.v", "!has_left && !has_above", "!has_left", stalled),
         "row 1, column 0: m_axis_tuser is wrong",
     ),
     "no back-pressure": (
-        ("rcm_core.v", "m_axis_tvalid && m_axis_tready", "m_axis_tvalid", stalled),
+        ("rcm_outlet.v", "offers && tready", "offers", stalled),
         "changed while it waited|the core gives",
     ),
     "a gap between frames": (
-        ("rcm_framer.v", "!hold && !clear", "!hold && !clear && !valid", full_rate),
+        ("rcm_framer.v", "size_is_set && !clear", "size_is_set && !clear && !valid", full_rate),
         "needs 41 clocks to .* 40 pixels",
     ),
     "a reset that misses the line buffers": (
         (
             "rcm_framer.v",
-            "clear <= reset ||",
-            "clear <= (reset && $time < 20) ||",
+            "clear <= clears;",
+            "clear <= (reset && $time < 20) || resizes;",
             Scenarios.reset_in_mid_frame,
         ),
         "frame 0|more than|hangs",
     ),
     "a frame starts between writes": (
-        ("rcm_core.v", "wr_valid || more_writes", "wr_valid", level_change),
+        ("rcm_denoiser.v", "wr_valid || more_writes", "wr_valid", level_change),
         "frame 1 ",
     ),
+    "ready for a write that a reset drops": (
+        ("rcm_denoiser.v", "empty && !reset", "empty || reset", stalled),
+        "wr_ready is high during a reset",
+    ),
     "never drains": (
-        ("rcm_framer.v", "!inside_frame && !empty && room", "1'b0", stalled),
+        ("rcm_framer.v", "(!empty ||", "(1'b0 ||", stalled),
         r"the core hangs: .* 126 of 126 pixels in and \d+ out",
     ),
     "does not compile": (
@@ -102,7 +106,14 @@ def test_the_command_catches_rounding_that_is_off_by_one(tmp_path):
     need("iverilog", "vvp")
     need_module("cocotb")
     core = Verilog(tmp_path)
-    assert core.judge(Fault.replacing(core.sources, "rcm_flux.v", "16384", "16383")) == "caught"
+    assert (
+        core.judge(
+            Fault.replacing(
+                core.sources, "rcm_products.v", "factors) + 32'sd16384", "factors) + 32'sd16383"
+            )
+        )
+        == "caught"
+    )
 
 
 def test_a_simulator_that_spins_is_stopped(tmp_path):

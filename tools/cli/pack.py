@@ -8,10 +8,12 @@ from typing import Any
 from rcm.cli.lists import choice_of, list_of
 from rcm.cli.options import add_json_option, add_range_option, number, print_json
 from rcm.engine import Settings, load_tables
+from rcm.engine.formats import usual_name
 from rcm.flash import selection
 from rcm.flash.files import write_all
 from rcm.flash.packing import fit_budget, write_blob
 from rcm.model.errors import RcmError, UsageError
+from rcm.model.formats import FORMATS, Format
 from rcm.model.program import MAX_RUNGS, Layout, Noise, Role, TableSet
 from rcm.tables import PRESETS
 
@@ -22,8 +24,9 @@ ONLY_FOR = {
     "address": (".hex",),
     "name": (".c",),
     **dict.fromkeys(("stored", "budget", "layout", "ladder", "no-measure"), BLOB_SUFFIXES),
-    **dict.fromkeys(("temporal", "no-chroma"), BLOB_SUFFIXES),
+    "no-chroma": BLOB_SUFFIXES,
     **dict.fromkeys(("iso", "strength", "bits", "limited-range"), (".mem",)),
+    **dict.fromkeys(("format", "black", "axi-lite"), (".mem",)),
 }
 
 
@@ -116,12 +119,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--temporal",
         action=argparse.BooleanOptionalAction,
         help="keep the video programs, or leave them out "
-        "(default: kept, unless --budget or an option above is given)",
+        "(default: kept, unless --budget or an option above is given); "
+        "a .mem file's core then filters across time",
     )
     core = parser.add_argument_group("for a .mem file")
+    core.add_argument(
+        "--format", metavar="F", help="GREY, YUYV, or a Bayer name such as SRGGB10 (default: GREY)"
+    )
+    core.add_argument(
+        "--axi-lite",
+        action="store_true",
+        help="take size and settings from a processor; the core then needs no --sigma or --iso",
+    )
     core.add_argument("--iso", type=number(int, 1), help="a gain on the ISO ladder, not a --sigma")
     core.add_argument("--strength", type=number(float, 0, 255), metavar="K", help="(default: 1)")
-    core.add_argument("--bits", type=number(int, 8, 14), help="of a sample (default: 8)")
+    core.add_argument("--bits", type=number(int, 8, 14), help="of a sample (default: the format's)")
+    core.add_argument("--black", type=number(int, 0), metavar="N", help="a mosaic's (default: 0)")
     add_range_option(core)
     add_json_option(parser)
 
@@ -135,7 +148,8 @@ def check_usage(args: argparse.Namespace, suffix: str) -> None:
         value = getattr(args, option.replace("-", "_"))
         if suffix not in suffixes and value is not None and value is not False and value != []:
             raise UsageError(f"--{option} is for {', '.join(suffixes)} files; leave it out")
-    if suffix == ".mem" and len(args.sigma) + (args.iso is not None) != 1:
+    levels = len(args.sigma) + (args.iso is not None)
+    if suffix == ".mem" and levels != 1 and (levels or not args.axi_lite):
         raise UsageError("a .mem file holds one level of noise; give one --sigma or --iso")
     if len(args.sigma) > MAX_RUNGS:
         raise UsageError(f"a ladder holds at most {MAX_RUNGS} levels; give fewer to --sigma")
@@ -173,17 +187,32 @@ def pack_blob(whole: TableSet, args: argparse.Namespace) -> dict[str, Any]:
     return write_blob(table_set, args.output, compressed, args.name, args.address or 0) | budget
 
 
-def pack_memories(table_set: TableSet, args: argparse.Namespace) -> dict[str, Any]:
-    from rcm.rtl import HDL_FOLDER, memory_files
+def core_format(args: argparse.Namespace) -> Format:
+    """A name of 8 bits may be made deeper by --bits."""
+    name = usual_name(args.format or "GREY")
+    if name not in FORMATS:
+        raise UsageError(
+            f"the core has no format {args.format!r}; "
+            "use GREY, YUYV, or a Bayer format such as SRGGB10"
+        )
+    form = FORMATS[name]
+    if args.bits and form.bits not in (8, args.bits):
+        raise UsageError(f"{name} has {form.bits} bits, not {args.bits}; leave out --bits")
+    return Format(form.packing, args.bits or form.bits)
 
-    strength = 1 if args.strength is None else args.strength
-    settings = Settings(
-        sigma=args.sigma[0] if args.sigma else None, iso=args.iso, strength=strength
-    )
-    texts = memory_files(table_set, settings, args.output.stem, args.bits or 8, args.limited_range)
+
+def pack_memories(table_set: TableSet, args: argparse.Namespace) -> dict[str, Any]:
+    from rcm.rtl import DRIVER_FOLDER, HDL_FOLDER, memory_files
+
+    form, strength = core_format(args), 1 if args.strength is None else args.strength
+    sigma = args.sigma[0] if args.sigma else None if args.iso else 0
+    settings = Settings(sigma=sigma, iso=args.iso, strength=strength, black=args.black or 0)
+    build = form.bits, args.limited_range, form.packing, bool(args.temporal), args.axi_lite
+    texts = memory_files(table_set, settings, args.output.stem, *build)
     files = {args.output.with_name(name): text.encode() for name, text in texts.items()}
     write_all(files)
-    return {"files": list(files), "core": HDL_FOLDER}
+    folders = {"core": HDL_FOLDER} | ({"driver": DRIVER_FOLDER} if args.axi_lite else {})
+    return {"files": list(files), **folders}
 
 
 def describe(report: dict[str, Any]) -> str:
@@ -202,6 +231,8 @@ def describe(report: dict[str, Any]) -> str:
             text += f"\nthe blob has format {report['format_version']}, which needs library 0.2"
     if "core" in report:
         text += f"\nthe core's Verilog files are in {report['core']}"
+    if "driver" in report:
+        text += f"\nits C driver is in {report['driver']}"
     if budget := report.get("budget"):
         text += (
             f"\nthe budget cost {budget['cost_db']:.2f} dB: {budget['psnr']:.2f} on trial "

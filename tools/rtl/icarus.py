@@ -12,7 +12,7 @@ from pathlib import Path
 
 from rcm.extras import install_command
 from rcm.model.errors import RcmError
-from rcm.rtl.records import RESPONSES_FILE, STIMULI_FILE, Response, Stimulus
+from rcm.rtl.records import RESPONSES_FILE, STIMULI_FILE, Response, Setup, Stimulus
 
 LOG_FILE = "simulation.log"
 # With these, cocotb would follow a surrounding test run or the user's own bench.
@@ -48,11 +48,11 @@ def run_bench(
     module: str,
     parameters: Mapping[str, str],
     stimuli: Sequence[Stimulus],
-    patience: int,
+    setup: Setup,
     time_limit: float,
 ) -> list[Response]:
-    """`patience` is how many clocks may pass with no transfer; `time_limit` is in seconds."""
-    (folder / STIMULI_FILE).write_bytes(pickle.dumps((stimuli, patience)))
+    """`time_limit` is in seconds."""
+    (folder / STIMULI_FILE).write_bytes(pickle.dumps((stimuli, setup)))
     (folder / RESPONSES_FILE).unlink(missing_ok=True)
     assignments = [f"-P{module}.{name}={value}" for name, value in parameters.items()]
     command = [

@@ -19,7 +19,7 @@ def main(module: str, *arguments: str) -> None:
     )
     # The bench asserts nothing, and rewriting every import's assertions is slow.
     no_rewriting = {"COCOTB_REWRITE_ASSERTION_FILES": ""}
-    runner.test(test_module="rcm.rtl.bench", hdl_toplevel=module, extra_env=no_rewriting)
+    runner.test(test_module="rcm.rtl.simulated.bench", hdl_toplevel=module, extra_env=no_rewriting)
 
 
 if __name__ == "__main__":

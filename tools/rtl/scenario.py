@@ -1,16 +1,13 @@
 """A stimulus with what must come of it, and the verdict on what came."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from rcm.engine import Settings
 from rcm.model.fixed import Array
 from rcm.model.kinds import kind_name
 from rcm.rtl.core import Core
 from rcm.rtl.records import UNKNOWN, Beat, Response, Stimulus
+from rcm.rtl.reference import Expected, Shot
 
 
 def beats_of(*frames: Array) -> list[Beat]:
@@ -33,68 +30,65 @@ def _show(sample: int) -> str:
 class Scenario:
     name: str
     stimulus: Stimulus
-    frames: Sequence[tuple[Array, Settings]]  # as the core should take them
+    frames: Sequence[Shot]  # as the core should take them
     at_full_rate: bool = False  # needs a scenario of the same frame size before it
     is_misframed: bool = False
 
-    def verdict(self, core: Core, response: Response) -> str | None:
+    @property
+    def played(self) -> Stimulus:
+        """The stimulus, with what the bench must know of the frames."""
+        return replace(
+            self.stimulus,
+            pixels_due=sum(frame.size for frame, _ in self.frames),
+            histories=[(len(each), len(each[0])) for each, settings in self.frames if settings],
+            eager_history=self.at_full_rate,
+        )
+
+    def verdict(self, core: Core, expected: Expected, response: Response) -> str | None:
         """One line on the first thing that is wrong, or None."""
-        expected, stages = self._run_model(core)
-        wrong = self._first_wrong_beat(expected, response.beats)
-        if wrong is not None:
-            return self._first_wrong_stage(core, stages, response) or wrong
+        if wrong := self._first_wrong_beat(beats_of(*expected.frames), response.beats):
+            return self._first_wrong_stage(core, expected, response) or wrong
         if response.fault:
             return response.fault
-        missing = len(expected) - len(response.beats)
-        if missing < 0 or (missing and not self.stimulus.ends_in_reset):
-            return f"the core gave {len(response.beats)} pixels, not {len(expected)}"
         if bool(response.framing_errors) != self.is_misframed:
             return "framing_error " + ("stayed low" if self.is_misframed else "rose without cause")
         return self._lateness(core, response) if self.at_full_rate else None
 
-    def _run_model(self, core: Core) -> tuple[list[Beat], dict[int, list[int]]]:
-        stages: dict[int, list[int]] = defaultdict(list)
-
-        def watch(number: int, planes: list[Array]) -> None:
-            stages[number] += planes[0].astype(np.uint16).ravel().tolist()
-
-        results = []
-        for frame, settings in self.frames:
-            model = replace(core.model(settings, frame.shape[1]), watch=watch)
-            lines = np.ascontiguousarray(frame, model.form.sample_type).view(np.uint8)
-            results += [model.denoise([lines], settings.controls())[0].view(model.form.sample_type)]
-        return [beat._replace(width=0, height=0) for beat in beats_of(*results)], stages
-
-    def _place(self, index: int) -> str:
+    def _place(self, index: int, down: int = 1, across: int = 1) -> str:
+        """Of a sample that stands for so many lines and columns."""
         number = 0
-        while index >= self.frames[number][0].size:
-            index, number = index - self.frames[number][0].size, number + 1
+        while index >= (size := self.frames[number][0].size // (down * across)):
+            index, number = index - size, number + 1
         height, width = self.frames[number][0].shape
-        return f"frame {number} ({width}x{height}), row {index // width}, column {index % width}"
+        row, column = divmod(index, width // across)
+        return f"frame {number} ({width}x{height}), row {row * down}, column {column * across}"
 
     def _first_wrong_beat(self, expected: list[Beat], given: list[Beat]) -> str | None:
         for index, (right, beat) in enumerate(zip(expected, given, strict=False)):
             if beat.pixel != right.pixel:
                 pixels = f"the core gives {_show(beat.pixel)}, the model {right.pixel}"
                 return f"{self._place(index)}: {pixels}"
-            if beat != right:
+            if beat[:3] != right[:3]:
                 signal = "tlast" if beat.starts_frame == right.starts_frame else "tuser"
                 return f"{self._place(index)}: m_axis_{signal} is wrong"
         return None
 
-    def _first_wrong_stage(
-        self, core: Core, stages: dict[int, list[int]], response: Response
-    ) -> str | None:
-        for number, expected in stages.items():
-            if len(expected) < sum(frame.size for frame, _ in self.frames):
-                break  # the model passed a frame by without running its stages
-            given = response.stages.get(number, ())
-            for index, (right, sample) in enumerate(zip(expected, given, strict=False)):
-                if sample != right:
-                    return (
-                        f"stage {number} ({kind_name(core.program.stages[number])}), "
-                        f"{self._place(index)}: the core gives {_show(sample)}, the model {right}"
-                    )
+    def _first_wrong_stage(self, core: Core, expected: Expected, response: Response) -> str | None:
+        for placed in core.stages:
+            down, across = 1 + core.form.is_bayer, 1 + (placed.layout > 1)
+            words, given = expected.stages[placed.number], response.stages.get(placed.number, ())
+            if len(words) * down * across < sum(frame.size for frame, _ in self.frames):
+                continue  # the model passed a frame by without running this stage
+            for index, (right, word) in enumerate(zip(words, given, strict=False)):
+                for plane in range(placed.pipe, placed.layout):  # a guide may be dropped
+                    sample = word if word == UNKNOWN else word >> 16 * plane & 65535
+                    if sample != (wanted := right >> 16 * plane & 65535):
+                        which = f", plane {plane}" if placed.layout > 1 else ""
+                        return (
+                            f"stage {placed.number} ({kind_name(placed.stage)}){which}, "
+                            f"{self._place(index, down, across)}: "
+                            f"the core gives {_show(sample)}, the model {wanted}"
+                        )
         return None
 
     def _lateness(self, core: Core, response: Response) -> str | None:
@@ -104,6 +98,7 @@ class Scenario:
                 span = clocks[-1] - clocks[0] + 1
                 return f"the core needs {span} clocks to {side} {len(clocks)} pixels"
         latency, stated = clocks_out[-1] - clocks_in[-1], core.latency(self.frames[0][0].shape[1])
-        if latency != stated:
+        most_wait = 3 if core.form.is_bayer else int(core.form.is_yuv)  # for a frame's phase
+        if not stated <= latency <= stated + most_wait:
             return f"the latency is {latency} clocks, not {stated}"
         return None

@@ -112,8 +112,8 @@ def _verify_rtl(request: Request, pictures: dict[str, Array], folder: Path) -> T
     planes = [to_8_bits(pixels[..., pixels.shape[2] // 2]) for pixels in pictures.values()]
     with tempfile.TemporaryDirectory(dir=folder) as scratch:
         patience = request.patience or RTL_PATIENCE
-        checks = simulate(table_sets, planes, request.noise, Path(scratch), patience)
-    left_out = ["colour and Bayer programs: the core filters one gray plane"]
+        checks, left_out = simulate(table_sets, planes, request.noise, Path(scratch), patience)
+    left_out += ["RGB frames and the motion search: the core has neither"]
     left_out += ["all but the middle of one channel of each picture: a simulator is slow"] * bool(
         planes
     )
