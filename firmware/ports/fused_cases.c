@@ -58,14 +58,14 @@ static void call_write_rgb(const rcm_kernels *kernels, const bench *at) {
 #if RCM_FUSED && RCM_WITH_GAIN
 /* Rows: bins, carry, three planes, the three below them, and their flux. */
 static void prepare_gain_row(bench *at, int across) {
+    static const int shapes[][2] = {{1, 1}, {1, 7}, {1, 6},
+                                    {7, 6}, {6, 6}, {7, 7}}; /* reads, filters */
     prepare_activity(at, 0);
     rcm_activity *from = &at->activity;
-    const bool simple = at->trial % 2 == 0; /* of a shape whose bins every kernel finds */
-    const int order = from->order = simple ? 1 : from->order,
-              planes = simple ? 1 : bench_random(at, 1, 3);
-    const int dx = across   ? pick(at, 1, 1, (at->trial % 4 < 2 ? RCM_WHOLE_ROW_REACH : 2) / order)
-                   : simple ? 0
-                            : bench_random(at, -16, 0);
+    const bool simple = at->trial % 4 < 3; /* of first order, straight, and without a carry */
+    const int *shape = shapes[pick(at, 0, 0, 5)], order = from->order = simple ? 1 : from->order;
+    const int longest = (at->trial % 2 ? RCM_WHOLE_ROW_REACH : 2) / order;
+    const int dx = across ? pick(at, 1, 1, longest) : simple ? 0 : bench_random(at, -16, 0);
     const int left = rcm_max(-order * dx, 0), width = rcm_max(at->count - order * rcm_abs(dx), 0);
     int16_t *row = ROW(2), *below = across ? row : ROW(5), *flux = ROW(8);
     uint8_t *bins = ROW(0);
@@ -73,18 +73,18 @@ static void prepare_gain_row(bench *at, int across) {
         const bool inside = x >= left && x < left + width;
         bins[x] = (uint8_t)(inside ? bench_random(at, 0, RCM_GAIN_BINS - 1) : RCM_NO_BIN);
     }
-    for (int plane = 0; plane < planes; plane++) {
-        from->first[plane] = row + plane * ROW_WORDS + left;
+    from->planes = rcm_count_planes(shape[0]);
+    for (int n = 0; n < from->planes; n++) {
+        from->first[n] = row + (n + (shape[0] == 6)) * ROW_WORDS + left;
     }
-    from->planes = pick(at, 1, 0, 1) ? planes : 1;
     from->steps[0] = below - row + dx, from->steps[1] = below - row + order * dx;
     from->luma = row + left + order * dx / 2;
     from->carry = from->carry && !simple ? ROW(1) : NULL;
-#if RCM_BYTE_CALM
-    from->calm = from->calm ? ROW(1) : NULL;
-#endif
     bench_gains(at, &at->gains[0]);
     bench_gains(at, &at->gains[1]);
+    if (shape[1] == 6) {
+        row += ROW_WORDS, below += ROW_WORDS;
+    }
     at->exchange = (rcm_exchange){row,
                                   {below + dx, below + order * dx},
                                   bins,
@@ -93,20 +93,16 @@ static void prepare_gain_row(bench *at, int across) {
                                   at->gains,
                                   order,
                                   across};
-    static const int masks[] = {0, 1, 6, 7};
     const bool finds_bins =
         width && pick(at, 1, 0, 2) &&
-        rcm_row_finds_bins(masks[from->planes], masks[planes], order, !across && dx, from->carry);
-    at->whole = (rcm_gain_row){
-        &at->exchange, finds_bins ? from : NULL, ROW_WORDS, ROW_WORDS, planes, left, width};
+        rcm_row_finds_bins(shape[0], shape[1], order, !across && dx, from->carry);
+    at->whole = (rcm_gain_row){&at->exchange, finds_bins ? from : NULL,   ROW_WORDS,
+                               ROW_WORDS,     rcm_count_planes(shape[1]), left,
+                               width};
 }
 
-static void call_gain_row(const rcm_kernels *kernels, const bench *at) {
+static void exchange_by_planes(const rcm_kernels *kernels, const bench *at) {
     const rcm_gain_row *whole = &at->whole;
-    if (kernels->gain_row) {
-        kernels->gain_row(whole, at->count);
-        return;
-    }
     rcm_exchange one = *whole->exchange;
     if (whole->activity) {
         uint8_t *bins = memcpy(ROW(SPARE_ROW), one.bins, (size_t)at->count);
@@ -123,6 +119,13 @@ static void call_gain_row(const rcm_kernels *kernels, const bench *at) {
         one.row += ROW_WORDS, one.taps[0] += ROW_WORDS, one.taps[1] += ROW_WORDS;
         one.flux += ROW_WORDS, one.older[0] += ROW_WORDS, one.older[1] += ROW_WORDS;
         one.gains = &at->gains[whole->planes == 3];
+    }
+}
+
+static void call_gain_row(const rcm_kernels *kernels, const bench *at) {
+    kernels->gain_row ? kernels->gain_row(&at->whole, at->count) : exchange_by_planes(kernels, at);
+    for (int row = 2; at->exchange.across && row < 5; row++) { /* so much of a margin is scratch */
+        memset((int16_t *)ROW(row) + at->count, 0, RCM_WHOLE_ROW_REACH * sizeof(int16_t));
     }
 }
 

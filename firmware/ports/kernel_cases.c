@@ -147,8 +147,12 @@ void prepare_activity(bench *at, int rich) {
     from->brightness = pick(at, rich, 0, 1) ? at->tables : NULL;
     from->carry = pick(at, rich, 0, 1) ? (uint8_t *)ROW(6) + left : NULL;
     from->carry_factors = at->tables + RCM_GAIN_BINS;
-#if RCM_BYTE_CALM
-    from->calm = pick(at, 0, 0, 1) ? (uint8_t *)ROW(5) + left : NULL;
+#if RCM_BINNED_CALM
+    uint8_t *calm = ROW(SPARE_ROW - 1);
+    for (int x = 0; x < at->count + (int)RCM_VECTOR; x++) {
+        calm[x] = (uint8_t)bench_random(at, 0, RCM_GAIN_BINS - 1);
+    }
+    from->calm = pick(at, 0, 0, 1) ? calm : NULL;
 #endif
     from->planes = pick(at, rich ? 3 : 1, 1, 4);
     from->order = pick(at, 1 + rich, 1, 2);

@@ -65,7 +65,19 @@ static void prepare_ages(bench *at, int variant) {
 static void call_advance_ages(const rcm_kernels *kernels, const bench *at) {
     const uint8_t *calms = at->tables + TABLE_OF_AGES;
     const int8_t *shifts = (const int8_t *)calms + RCM_AGES;
-    const rcm_ageing rows = {ROW(0), ROW(1), ROW(2), at->tables, calms, shifts, ROW(3), ROW(4)};
+    const rcm_ageing rows = {
+        ROW(0),
+        ROW(1),
+        ROW(2),
+        at->tables,
+        calms,
+        shifts,
+        ROW(3),
+        ROW(4),
+#if RCM_BINNED_CALM
+        at->trial % 2 * 4,
+#endif
+    };
     kernels->temporal.advance_ages(&rows, at->count);
 }
 
@@ -153,7 +165,7 @@ static void call_mismatch_row(const rcm_kernels *kernels, const bench *at) {
 #endif
 
 #if RCM_WITH_MOTION
-enum { WINDOW_ROWS = 2 * RCM_COMPARED_ROWS };
+enum { WINDOW_ROWS = 2 * RCM_COMPARED_ROWS + 4 };
 
 static void call_soften(const rcm_kernels *kernels, const bench *at) {
     const uint8_t *const rows[3] = {ROW(1), ROW(2), ROW(3)};
@@ -212,6 +224,117 @@ static void call_interpolate(const rcm_kernels *kernels, const bench *at) {
 }
 #endif
 
+#if RCM_WITH_MOTION && RCM_FUSED
+enum { PLACES = RCM_COARSE_STEPS * RCM_COARSE_STEPS };
+
+static void call_reduce(const rcm_kernels *kernels, const bench *at) {
+    const uint8_t *upper = ROW(1), *lower = ROW(2);
+    uint8_t *out = ROW(0);
+    const int count = at->count & -8;
+    if (kernels->reduce) {
+        kernels->reduce(out, upper, lower, count);
+        return;
+    }
+    for (int x = 0; x < count; x++, upper += 4, lower += 4) {
+        out[x] =
+            (uint8_t)((((upper[1] + lower[1] + 1) >> 1) + ((upper[3] + lower[3] + 1) >> 1) + 1) >>
+                      1);
+    }
+}
+
+static void prepare_costs(bench *at, int variant) {
+    (void)variant;
+    for (int n = 0; n < PLACES; n++) { /* with few values, many places tie */
+        for (int row = 1; row < 3; row++) {
+            ((uint16_t *)ROW(row))[n] = (uint16_t)(bench_random(at, 0, at->trial % 2 ? 6 : 6120));
+        }
+    }
+    draw_bytes(at, at->tables, PLACES, 8);
+    at->setting = pick(at, 30, 1, at->trial % 2 ? 1 : 384);
+}
+
+static void call_cheapest(const rcm_kernels *kernels, const bench *at) {
+    const uint16_t *first = ROW(1), *second = ROW(2);
+    int32_t *place = ROW(0), least = INT32_MAX;
+    if (kernels->cheapest) {
+        *place = kernels->cheapest(first, second, at->tables, at->setting);
+        return;
+    }
+    for (int n = 0; n < PLACES; n++) {
+        const int32_t total = first[n] + second[n] + at->setting * at->tables[n];
+        if (total < least) {
+            least = total, *place = n;
+        }
+    }
+}
+
+/* Each block gets a vector of up to two samples each way, in quarters. */
+static void prepare_vectors(bench *at, int variant) {
+    (void)variant;
+    for (int n = 0; n < 2 * (at->count / RCM_BLOCK + 4); n++) {
+        at->tables[n] = (uint8_t)bench_random(at, -8, 8);
+    }
+}
+
+static void call_compare_four(const rcm_kernels *kernels, const bench *at) {
+    const uint8_t *views[2][WINDOW_ROWS];
+    const uint8_t *const *now = views[0], *const *old = views[1] + 2;
+    const int8_t *quarters = (const int8_t *)at->tables;
+    int32_t *costs = ROW(0);
+    view_rows(at, views);
+    for (int x = 0; x < at->count; x += RCM_BLOCK, costs += 4, quarters += 2) {
+        const int y = quarters[0] >> 3, across = quarters[1], step = 1 + at->trial % 2;
+        const rcm_vector steps[4] = {{y, across + step},
+                                     {y, across - step},
+                                     {y + step, across},
+                                     {rcm_max(y - step, -2), across}};
+        if (kernels->compare_four) {
+            kernels->compare_four(costs, now, old, x, steps);
+            continue;
+        }
+        for (int n = 0; n < 4; n++) {
+            costs[n] = kernels->temporal.compare_window(now, old + steps[n].y, x, x + steps[n].x);
+        }
+    }
+}
+
+/* Rows: the differences, the frame's row, and eight of the history. */
+static void call_differ_moved(const rcm_kernels *kernels, const bench *at) {
+    static const int16_t shares[4][4] = {
+        {0, 0, 0}, {-3584, 8704, -1536}, {32767, -32767, 5}, {-1536, 29184, -3584}};
+    const uint8_t *rows[8];
+    for (int n = 0; n < 8; n++) {
+        rows[n] = ROW(2 + n);
+    }
+    const int8_t *vectors = (const int8_t *)at->tables;
+    rcm_source *sources = ROW(SPARE_ROW - 1);
+    for (int n = 0; n * RCM_BLOCK < at->count; n++) {
+        const int down = vectors[2 * n], across = vectors[2 * n + 1];
+        sources[n] = (rcm_source){down >> 2,
+                                  2 * (n * RCM_BLOCK + (across >> 2)),
+                                  0,
+                                  0,
+                                  (uint8_t)(down & 3),
+                                  (uint8_t)(across & 3)};
+    }
+    const rcm_moving old = {rows + 3, 2 * (at->trial % 4), sources, shares};
+    if (kernels->differ_moved) {
+        kernels->differ_moved(ROW(0), &old, ROW(1), at->count);
+        return;
+    }
+    for (int x = 0; x < at->count; x += RCM_BLOCK) {
+        const int down = vectors[x / RCM_BLOCK * 2], across = vectors[x / RCM_BLOCK * 2 + 1];
+        rcm_interpolation from = {{NULL}, shares[down & 3], shares[across & 3]};
+        for (int n = 0; n < 4; n++) {
+            from.rows[n] =
+                (const int16_t *)ROW(4 + n + (down >> 2)) + old.offset / 2 + x + (across >> 2) - 1;
+        }
+        kernels->temporal.interpolate((int16_t *)ROW(SPARE_ROW) + x, &from);
+    }
+    kernels->temporal.differ(ROW(0), ROW(SPARE_ROW), ROW(1), at->count);
+}
+#endif
+
 const kernel_case temporal_cases[] = {
 #if RCM_WITH_TEMPORAL
     TEMPORAL_CASE(differ, "222", NULL),
@@ -231,5 +354,11 @@ const kernel_case temporal_cases[] = {
     TEMPORAL_CASE(compare_window, "daaaaaa", NULL),
     TEMPORAL_CASE(compare_block, "daaaaaa", NULL),
     TEMPORAL_CASE(interpolate, "bbbbb", prepare_shares),
+#endif
+#if RCM_WITH_MOTION && RCM_FUSED
+    CASE(reduce, "", "add", NULL, 0),
+    CASE(cheapest, "", "dbb", prepare_costs, 0),
+    CASE(compare_four, "", "daaaaaa", prepare_vectors, 0),
+    CASE(differ_moved, "", "2222222222", prepare_vectors, 0),
 #endif
     {NULL, 0, NULL, NULL, NULL, 0}};

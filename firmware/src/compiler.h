@@ -28,12 +28,27 @@
 #if defined(__arm__) || defined(__aarch64__)
 #if defined(__clang__)
 #define RCM_UNROLL _Pragma("unroll")
+#define RCM_UNROLL_LONG RCM_UNROLL
 #elif defined(__GNUC__) && __GNUC__ >= 8
 #define RCM_UNROLL _Pragma("GCC unroll 4")
+#define RCM_UNROLL_LONG _Pragma("GCC unroll 16")
 #endif
 #endif
 #ifndef RCM_UNROLL
 #define RCM_UNROLL
+#define RCM_UNROLL_LONG
+#endif
+
+/* The same on a 64-bit processor. Others lack the registers, and may be short of stack or flash. */
+#if defined(__LP64__) && !defined(__OPTIMIZE_SIZE__)
+#define RCM_INLINE_ROOMY RCM_INLINE
+#define RCM_UNROLL_ROOMY RCM_UNROLL_LONG
+#elif defined(__OPTIMIZE_SIZE__)
+#define RCM_INLINE_ROOMY static
+#define RCM_UNROLL_ROOMY
+#else
+#define RCM_INLINE_ROOMY RCM_OUT_OF_LINE
+#define RCM_UNROLL_ROOMY RCM_KEEP_LOOP
 #endif
 
 /* gcc vectorises a short loop only if it has not unrolled it first. */

@@ -27,8 +27,8 @@ typedef struct {
     const uint8_t *brightness; /* factors by luma; null if all are RCM_UNIT_FACTOR */
     const uint8_t *carry;      /* null if the stage has none */
     const uint8_t *carry_factors;
-#if RCM_BYTE_CALM
-    const uint8_t *calm; /* unless null, its top four bits choose the brightness, and not luma's */
+#if RCM_BINNED_CALM
+    const uint8_t *calm; /* unless null, the bins of brightness, in place of luma's */
 #endif
     int planes, order;
 } rcm_activity;
@@ -63,7 +63,7 @@ typedef struct {
 } rcm_exchange;
 
 /* A row of a stage that filters plane 0, planes 1 and 2, or all three. Along a row, the flux is
- * scratch: one row, or two if there are several planes. */
+ * scratch, with a row for each plane, and so are the margins of the planes' rows. */
 typedef struct {
     const rcm_exchange *exchange; /* of the first plane; chroma's gains follow those of plane 0 */
     /* If given, the bins come from it, unsmoothed: see rcm_row_finds_bins. */
@@ -75,8 +75,10 @@ typedef struct {
 
 /* Whether gain_row takes an unsmoothed stage's activity, given its masks of planes. */
 static inline bool rcm_row_finds_bins(int reads, int filters, int order, bool slants, bool carry) {
-    return RCM_MASKS ? reads == filters || (reads == 1 && filters == 7)
-                     : (reads | filters) == 1 && order == 1 && !slants && !carry;
+    if (RCM_MASKS) {
+        return reads == filters || (reads == 1 && filters == 7);
+    }
+    return (reads == 1 || (reads == 7 && filters == 6)) && order == 1 && !slants && !carry;
 }
 
 /* One end of the tone curve: a parabola that begins at `start` and runs `reach` outward. */

@@ -109,7 +109,9 @@ static void pad_row(const rcm_pipe *pipe, int y) {
         const int16_t first = row[0], last = end[-1];
         for (int x = 0; x < RCM_WINDOW_PAD; x++) {
             row[x - RCM_WINDOW_PAD] = first;
-            end[x] = end[x + RCM_WINDOW_PAD] = last;
+        }
+        for (int x = 0; x < 2 * RCM_WINDOW_PAD; x++) {
+            end[x] = last;
         }
     }
     rcm_pad_bytes(pipe, rcm_window_ages(pipe, y));

@@ -145,7 +145,14 @@ typedef struct {
     void (*mismatch_row)(uint8_t *excess, const rcm_mismatching *at, int count);
     /* `interpolate` for each block, and `differ`. */
     void (*differ_moved)(int16_t *out, const rcm_moving *old, const int16_t *now, int count);
-    /* `compare_window` at four vectors. */
+    /* A coarse row: of every four columns, the second and the fourth are averaged, down and then
+     * across. `count` is a multiple of 8. */
+    void (*reduce)(uint8_t *out, const uint8_t *upper, const uint8_t *lower, int count);
+    /* The first place with the least sum of both halves' costs and the toll times its length. */
+    int (*cheapest)(const uint16_t *first, const uint16_t *second, const uint8_t *lengths,
+                    int toll);
+    /* `compare_window` at four vectors: a step of 1 or 2 right, left, down and up from one
+     * place. A step left or up may be cut short. */
     void (*compare_four)(int32_t *differences, const uint8_t *const *now, const uint8_t *const *old,
                          int x, const rcm_vector *vectors);
 #endif

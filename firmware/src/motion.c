@@ -17,6 +17,7 @@ enum {
     OLD_AHEAD = NOW_AHEAD + REACH,
     COARSE_AHEAD = 46, /* at most: no more of it is compared, and so much fits its ring */
     TURNS = 2 * RCM_SEARCH_LEAD + 1, /* of the search for a row of blocks */
+    PLACES = RCM_COARSE_STEPS * RCM_COARSE_STEPS,
     COARSE_RING = 16,
     NOW_RING = ABOVE + 1 + NOW_AHEAD,
     OLD_RING = NOW_RING + 2 * REACH,
@@ -41,14 +42,15 @@ struct rcm_motion {
     rcm_interpolation interpolation;
     const uint8_t *now_rows[2 * RCM_COMPARED_ROWS], *old_rows[SPAN];
     const uint8_t *coarse_now[RCM_COARSE_ROWS], *coarse_old[COARSE_SPAN];
-    uint16_t coarse_costs[RCM_COARSE_STEPS * RCM_COARSE_STEPS];
-#if RCM_CACHED
+    uint16_t coarse_costs[2][PLACES]; /* of a window's halves */
+#if RCM_FUSED
+    rcm_source *sources;                                   /* the vectors, ready for each row */
     const uint8_t *window_rows[RCM_BLOCK + 2 * TAP_REACH]; /* all that the vectors can point at */
 #endif
 };
 
 size_t rcm_motion_bytes(const rcm_pipe *pipe) {
-    const int rows = 2 * (SHARP_RING + COARSE_RING / 4) + NOW_RING + OLD_RING + 3;
+    const int rows = 2 * (SHARP_RING + COARSE_RING / 4) + NOW_RING + OLD_RING + 3 + 2 * RCM_FUSED;
     return sizeof(struct rcm_motion) + (size_t)rows * (size_t)rcm_window_stride(pipe);
 }
 
@@ -77,6 +79,9 @@ void rcm_begin_motion(const rcm_pipe *pipe, int32_t noise) {
     memory = open_thumbnail(&motion->now, memory, stride, NOW_RING);
     motion->vectors = (int8_t *)open_thumbnail(&motion->old, memory, stride, OLD_RING);
     motion->coming = motion->vectors + stride / 2;
+#if RCM_FUSED
+    motion->sources = (rcm_source *)(void *)(motion->vectors + stride);
+#endif
     begin_thumbnail(&motion->now, recall->origin, top - ABOVE, top / 4 - 1);
     begin_thumbnail(&motion->old, 0, top - ABOVE - REACH, top / 4 - 1 - RCM_COARSE_STEPS / 2);
     motion->old.last = recall->height - 1;
@@ -87,8 +92,8 @@ void rcm_begin_motion(const rcm_pipe *pipe, int32_t noise) {
 
 RCM_OUT_OF_LINE uint8_t *ring_row(const rcm_pipe *pipe, const thumbnail *of, uint8_t *ring,
                                   int rows, int y) {
-    return ring +
-           (ptrdiff_t)(rcm_clamp(y, of->first, of->last) % rows) * pipe->recall->window_stride;
+    const unsigned slot = (unsigned)rcm_clamp(y, of->first, of->last) % (unsigned)rows;
+    return ring + (ptrdiff_t)slot * pipe->recall->window_stride;
 }
 
 static void make_sharp_row(const rcm_pipe *pipe, thumbnail *of) {
@@ -135,6 +140,13 @@ static void make_coarse_row(const rcm_pipe *pipe, thumbnail *of) {
     const ptrdiff_t end = (pipe->recall->window_stride - RCM_WINDOW_PAD) >> 2;
     uint8_t *RCM_RESTRICT row = coarse_row(pipe, of, y);
     const uint8_t *upper = soft_row(pipe, of, 4 * y + 1), *lower = soft_row(pipe, of, 4 * y + 3);
+#if RCM_FUSED
+    if (pipe->kernels->reduce) {
+        pipe->kernels->reduce(row - RCM_WINDOW_PAD / 4, upper - RCM_WINDOW_PAD,
+                              lower - RCM_WINDOW_PAD, pipe->recall->window_stride / 4);
+        return;
+    }
+#endif
     for (ptrdiff_t x = -RCM_WINDOW_PAD / 4; x < end; x++) {
         row[x] = halfway(halfway(upper[4 * x + 1], lower[4 * x + 1]),
                          halfway(upper[4 * x + 3], lower[4 * x + 3]));
@@ -167,8 +179,24 @@ RCM_OUT_OF_LINE void gather_rows(const rcm_pipe *pipe, struct rcm_motion *motion
     }
 }
 
+/* Totals fit 16 bits, in which compilers vectorise both loops. They replace `costs`. */
+RCM_OUT_OF_LINE int cheapest_place(uint16_t *RCM_RESTRICT costs,
+                                   const uint16_t *RCM_RESTRICT second,
+                                   const uint8_t *RCM_RESTRICT lengths, int32_t toll) {
+    int16_t least = INT16_MAX, first = PLACES;
+    RCM_KEEP_LOOP for (int16_t n = 0; n < PLACES; n++) {
+        const int16_t total = (int16_t)(costs[n] + second[n] + toll * lengths[n]);
+        costs[n] = (uint16_t)total;
+        least = total < least ? total : least;
+    }
+    RCM_KEEP_LOOP for (int16_t n = 0; n < PLACES; n++) {
+        const int16_t place = costs[n] == (uint16_t)least ? n : PLACES;
+        first = place < first ? place : first;
+    }
+    return first;
+}
+
 static rcm_vector coarse_vector(const rcm_pipe *pipe, struct rcm_motion *motion, int left) {
-    enum { PLACES = RCM_COARSE_STEPS * RCM_COARSE_STEPS };
     /* clang-format off */
     static const uint8_t lengths[PLACES] = {
         8, 7, 6, 5, 4, 5, 6, 7,
@@ -181,21 +209,21 @@ static rcm_vector coarse_vector(const rcm_pipe *pipe, struct rcm_motion *motion,
         7, 6, 5, 4, 3, 4, 5, 6};
     /* clang-format on */
     const int32_t toll = (3 * motion->noise >> 5) + 1, half = RCM_COARSE_STEPS / 2;
-    const int x = (left - BEFORE) / 4;
-    pipe->kernels->temporal.coarse_costs(motion->coarse_costs, motion->coarse_now,
-                                         motion->coarse_old, x, x - half);
-    /* Totals fit 16 bits, in which compilers vectorise both loops. */
-    uint16_t *costs = motion->coarse_costs;
-    int16_t least = INT16_MAX, first = PLACES;
-    for (int16_t n = 0; n < PLACES; n++) {
-        const int16_t total = (int16_t)(costs[n] + toll * lengths[n]);
-        costs[n] = (uint16_t)total;
-        least = total < least ? total : least;
+    /* Only a row's first block lacks the half that it shares with the one before. */
+    const int block = left / RCM_BLOCK;
+    for (int part = block ? block + 1 : 0; part <= block + 1; part++) {
+        const int x = part * RCM_COARSE_WIDTH - BEFORE / 4;
+        pipe->kernels->temporal.coarse_costs(motion->coarse_costs[part & 1], motion->coarse_now,
+                                             motion->coarse_old, x, x - half);
     }
-    for (int16_t n = 0; n < PLACES; n++) {
-        const int16_t place = costs[n] == (uint16_t)least ? n : PLACES;
-        first = place < first ? place : first;
-    }
+    uint16_t *costs = motion->coarse_costs[block & 1], *second = motion->coarse_costs[~block & 1];
+#if RCM_FUSED
+    const int first = pipe->kernels->cheapest
+                          ? pipe->kernels->cheapest(costs, second, lengths, toll)
+                          : cheapest_place(costs, second, lengths, toll);
+#else
+    const int first = cheapest_place(costs, second, lengths, toll);
+#endif
     return (rcm_vector){4 * ((first >> 3) - half), 4 * ((first & 7) - half)};
 }
 
@@ -218,7 +246,7 @@ static int32_t difference_at(const search *at, int dy, int dx, bool alone) {
 }
 
 /* Noise alone must not move a block, so a step away from rest has its price. */
-static void consider(search *at, rcm_vector to, int32_t difference) {
+RCM_INLINE_ROOMY void consider(search *at, rcm_vector to, int32_t difference) {
     const int32_t length = rcm_abs(to.y) + rcm_abs(to.x);
     const int32_t cost = difference + (at->unit * (rcm_min(length, 6) + 3 * (length > 0)) >> 8);
     if (cost < at->cost) {
@@ -227,43 +255,62 @@ static void consider(search *at, rcm_vector to, int32_t difference) {
     }
 }
 
-static void attempt(search *at, rcm_vector to) {
+RCM_INLINE_ROOMY void attempt(search *at, rcm_vector to) {
     consider(at, to, difference_at(at, to.y, to.x, false));
 }
 
-/* Coarse vectors run from -RANGE to RANGE - 4, so only a step back can pass REACH. */
-RCM_INLINE void look_around(search *at, int stride, rcm_vector *steps) {
+/* Right, left, down or up. Coarse vectors run from -RANGE to RANGE - 4, so only a step back can
+ * pass REACH. */
+static rcm_vector step_from(rcm_vector from, int stride, int n) {
+    int *moved = n < 2 ? &from.x : &from.y;
+    *moved = n & 1 ? rcm_max(*moved - stride, -REACH) : *moved + stride;
+    return from;
+}
+
+#if RCM_FUSED
+RCM_INLINE_ROOMY void look_around_at_once(search *at, int stride) {
+    const struct rcm_motion *motion = at->pipe->recall->motion;
     const int y = at->best.y, x = at->best.x;
-    steps[0] = (rcm_vector){y, x + stride}, steps[1] = (rcm_vector){y, rcm_max(x - stride, -REACH)};
-    steps[2] = (rcm_vector){y + stride, x}, steps[3] = (rcm_vector){rcm_max(y - stride, -REACH), x};
+    const rcm_vector steps[4] = {{y, x + stride},
+                                 {y, rcm_max(x - stride, -REACH)},
+                                 {y + stride, x},
+                                 {rcm_max(y - stride, -REACH), x}};
+    at->pipe->kernels->compare_four(at->around, motion->now_rows, motion->old_rows + REACH,
+                                    at->left - BEFORE, steps);
+}
+#endif
+
+RCM_INLINE void look_around(search *at, int stride) {
 #if RCM_FUSED
     if (at->pipe->kernels->compare_four) {
-        const struct rcm_motion *motion = at->pipe->recall->motion;
-        at->pipe->kernels->compare_four(at->around, motion->now_rows, motion->old_rows + REACH,
-                                        at->left - BEFORE, steps);
+        look_around_at_once(at, stride);
         return;
     }
 #endif
     for (int n = 0; n < 4; n++) {
-        at->around[n] = difference_at(at, steps[n].y, steps[n].x, false);
+        const rcm_vector to = step_from(at->best, stride, n);
+        at->around[n] = difference_at(at, to.y, to.x, false);
     }
 }
 
 /* Whether it moved. If it did not, `around` holds for the best vector. */
-static bool descend(search *at, int stride, bool may_move) {
+RCM_INLINE_ROOMY bool descend(search *at, int stride, bool may_move) {
     const int32_t cost = at->cost;
-    rcm_vector steps[4];
-    look_around(at, stride, steps);
-    for (int n = 0; may_move && n < 4; n++) {
-        if (rcm_abs(n < 2 ? steps[n].x : steps[n].y) <= RANGE) {
-            consider(at, steps[n], at->around[n]);
+    const rcm_vector from = at->best;
+    look_around(at, stride);
+    RCM_UNROLL_ROOMY for (int n = 0; n < 4; n++) {
+        if (may_move && at->around[n] < at->cost) {
+            const rcm_vector to = step_from(from, stride, n);
+            if (rcm_abs(n < 2 ? to.x : to.y) <= RANGE) {
+                consider(at, to, at->around[n]);
+            }
         }
     }
     return at->cost < cost;
 }
 
 /* Along rows, or down columns. `middle` is the difference at the best vector itself. */
-static int quarters(const search *at, int across, bool alone, int32_t middle) {
+RCM_INLINE_ROOMY int quarters(const search *at, int across, bool alone, int32_t middle) {
     const int dy = 1 - across, dx = across;
     int32_t low = at->around[2 * dy + 1], high = at->around[2 * dy];
     if (alone) {
@@ -313,7 +360,7 @@ RCM_OUT_OF_LINE void search_blocks(const rcm_pipe *pipe, struct rcm_motion *moti
         if (unsettled) {
             descend(&at, 1, false);
         }
-        for (int across = 0; across < 2; across++) {
+        RCM_UNROLL_ROOMY for (int across = 0; across < 2; across++) {
             const int outer = quarters(&at, across, false, at.difference);
             const int inner = outer ? quarters(&at, across, true, own) : 0;
             *found++ = (int8_t)(4 * (across ? at.best.x : at.best.y) +
@@ -327,10 +374,18 @@ static void take_up_vectors(const rcm_pipe *pipe, struct rcm_motion *motion, int
     motion->vectors = motion->coming, motion->coming = spent;
     motion->turn = motion->searched = 0;
     (void)pipe, (void)top;
-#if RCM_CACHED
+#if RCM_FUSED
     for (int n = 0; n < RCM_BLOCK + 2 * TAP_REACH; n++) {
         const int y = rcm_clamp(top - TAP_REACH + n, 0, motion->old.last);
         motion->window_rows[n] = (const uint8_t *)rcm_window_row(pipe, 0, y);
+    }
+    const int8_t *found = motion->vectors;
+    for (int left = 0; left < pipe->width; left += RCM_BLOCK, found += 2) {
+        const int down = found[0], across = found[1];
+        motion->sources[left / RCM_BLOCK] =
+            (rcm_source){down >> 2,           2 * (left + (across >> 2)),
+                         (down + 2) >> 2,     left + ((across + 2) >> 2),
+                         (uint8_t)(down & 3), (uint8_t)(across & 3)};
     }
 #endif
 }
@@ -365,7 +420,7 @@ void rcm_search_further(const rcm_pipe *pipe) {
     }
 }
 
-#if RCM_CACHED
+#if RCM_FUSED
 static const uint8_t *const *rows_about(const struct rcm_motion *motion, int y) {
     return motion->window_rows + TAP_REACH + y % RCM_BLOCK;
 }
@@ -376,12 +431,12 @@ static ptrdiff_t plane_offset(const rcm_pipe *pipe, int plane) {
 #endif
 
 void rcm_differ_moved(const rcm_pipe *pipe, int plane, int y, const int16_t *now, int16_t *out) {
-    static const int16_t cubic[4][3] = {
+    static const int16_t cubic[4][4] = {
         {0, 0, 0}, {-3584, 8704, -1536}, {-3072, 19456, -3072}, {-1536, 29184, -3584}};
     struct rcm_motion *motion = pipe->recall->motion;
-#if RCM_CACHED
+#if RCM_FUSED
     if (pipe->kernels->differ_moved) {
-        const rcm_moving old = {rows_about(motion, y), plane_offset(pipe, plane), motion->vectors,
+        const rcm_moving old = {rows_about(motion, y), plane_offset(pipe, plane), motion->sources,
                                 cubic};
         pipe->kernels->differ_moved(out, &old, now, pipe->width);
         return;
@@ -408,15 +463,15 @@ void rcm_differ_moved(const rcm_pipe *pipe, int plane, int y, const int16_t *now
 
 void rcm_move_ages(const rcm_pipe *pipe, int y, uint8_t *ages) {
     const struct rcm_motion *motion = pipe->recall->motion;
-    const int8_t *found = motion->vectors;
-#if RCM_CACHED /* Rows are then padded to whole blocks. */
-    const uint8_t *const *rows = rows_about(motion, y);
+#if RCM_FUSED /* Rows are then padded to whole blocks. */
+    const uint8_t *const *rows = rows_about(motion, y), *end = ages + pipe->width;
     const ptrdiff_t offset = plane_offset(pipe, pipe->planes) - RCM_WINDOW_PAD;
-    for (ptrdiff_t left = 0, width = pipe->width; left < width; left += RCM_BLOCK, found += 2) {
-        const uint8_t *row = rows[(found[0] + 2) >> 2] + offset;
-        memcpy(ages + left, row + left + ((found[1] + 2) >> 2), RCM_BLOCK);
+    for (const rcm_source *from = motion->sources; ages < end; from++) {
+        memcpy(ages, rows[from->age_row] + (offset + from->age_at), RCM_BLOCK);
+        RCM_ADVANCE(ages, RCM_BLOCK);
     }
 #else
+    const int8_t *found = motion->vectors;
     uint8_t *moved = (uint8_t *)motion->moved;
     for (int left = 0; left < pipe->width; left += RCM_BLOCK, found += 2) {
         const int row = rcm_clamp(y + ((found[0] + 2) >> 2), 0, motion->old.last);

@@ -24,9 +24,9 @@
 #endif
 
 /* The DSP extension, with or without vectors. gcc has had the intrinsics since version 10. */
-#if RCM_WITH_SIMD && RCM_WITH_GAIN && defined(__ARM_FEATURE_SIMD32) &&                             \
-    defined(__ARM_FEATURE_UNALIGNED) && !defined(__ARM_BIG_ENDIAN) &&                              \
-    (defined(__clang__) || __GNUC__ >= 10)
+#if RCM_WITH_SIMD && (RCM_WITH_GAIN || RCM_WITH_RGB || RCM_WITH_YUV) &&                            \
+    defined(__ARM_FEATURE_SIMD32) && defined(__ARM_FEATURE_UNALIGNED) &&                           \
+    !defined(__ARM_BIG_ENDIAN) && (defined(__clang__) || __GNUC__ >= 10)
 #define RCM_PACKED_BYTES 1
 #else
 #define RCM_PACKED_BYTES 0
@@ -51,11 +51,11 @@
 /* The table has room for split422 and merge422. */
 #define RCM_FUSED_422 (RCM_DSP && RCM_WITH_YUV)
 
-/* gain_row masks columns, and so can find the bins of stages on a slant or on several planes. */
+/* gain_row masks columns, and so can find the bins of stages of any shape. */
 #define RCM_MASKS RCM_AVX2
 
-/* Gain kernels read the temporal stage's calm as bytes, so that it need not be widened. */
-#define RCM_BYTE_CALM ((RCM_NEON || RCM_HELIUM) && RCM_WITH_TEMPORAL)
+/* The temporal stage hands its calm to gain stages as bins in bytes, and not as a plane. */
+#define RCM_BINNED_CALM ((RCM_NEON || RCM_HELIUM) && RCM_WITH_TEMPORAL)
 
 /* Kernels work on vectors, and so want to know the kind of a lookup. */
 #define RCM_LANES (RCM_AVX2 || RCM_NEON || RCM_HELIUM)

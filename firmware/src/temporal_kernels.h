@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "switches.h"
+#include "processor.h"
 
 enum {
     RCM_AGES = 16,
@@ -17,8 +17,8 @@ enum {
     RCM_COMPARED_ROWS = 12, /* every other row of the window around a block */
     RCM_COMPARED_WIDTH = 32,
     RCM_COARSE_ROWS = 6,
-    RCM_COARSE_WIDTH = 8,
-    RCM_COARSE_STEPS = 8 /* each way */
+    RCM_COARSE_WIDTH = 4, /* half a window, which it shares with the next block */
+    RCM_COARSE_STEPS = 8  /* each way */
 };
 
 /* One plane's row: its difference is blurred, and both are added to the mismatch. */
@@ -39,6 +39,9 @@ typedef struct {
     const uint8_t *calms;
     const int8_t *calm_shifts; /* by luma */
     uint8_t *ages, *calm;
+#if RCM_BINNED_CALM
+    int dropped_bits; /* of the calm */
+#endif
 } rcm_ageing;
 
 typedef struct {
@@ -67,12 +70,19 @@ typedef struct {
     int planes;
 } rcm_mismatching;
 
+/* Where a block comes from: rows below the wanted one, and bytes along a plane's row. */
+typedef struct {
+    int32_t row, at;         /* of the sample that the quarters lead on from */
+    int32_t age_row, age_at; /* of the nearest age */
+    uint8_t down, across;    /* in quarters */
+} rcm_source;
+
 /* One plane's row of the history, to be moved block by block. */
 typedef struct {
     const uint8_t *const *rows; /* the window's, above and below the one that is wanted */
     ptrdiff_t offset;           /* from each to the plane's first sample, in bytes */
-    const int8_t *vectors;      /* down and across for each block, in quarters */
-    const int16_t (*shares)[3]; /* by quarter, as in rcm_interpolation */
+    const rcm_source *sources;  /* for each block */
+    const int16_t (*shares)[4]; /* by quarter: three as in rcm_interpolation, and padding */
 } rcm_moving;
 
 typedef struct {

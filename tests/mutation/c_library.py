@@ -35,6 +35,7 @@ BUILDS = {
 # The first prefix that fits a file names the builds that it is tried in.
 ROUTES = {
     "x86/": ["host"],
+    "arm/colour_dsp": ["dsp"],
     "arm/gain_dsp": ["dsp"],
     "arm/helium": ["helium"],
     "arm/spans_helium": ["helium"],

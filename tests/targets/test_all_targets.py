@@ -153,8 +153,10 @@ def test_every_tuned_kernel_pays(report, target):
 def test_vector_units_replace_every_kernel(report, target):
     header = (SOURCES / "temporal_kernels.h").read_text() + (SOURCES / "kernels.h").read_text()
     checked = {check["name"].split(",")[0] for check in checks(report[target], "passed", "kernels")}
-    pointers = r"(?:\(|rcm_comparison )\*(\w+)(?:\)\(|;)"
-    assert checked == set(re.findall(pointers, header.rpartition("#if RCM_FUSED")[0]))
+    listed = set(re.findall(r"(?:\(|rcm_comparison )\*(\w+)(?:\)\(|;)", header))
+    inside_fused = {"blur", "excess", "interpolate"}
+    for_other_processors = {"read_rgb", "write_rgb", "split422", "merge422"}
+    assert listed - checked - {"run_layer"} == inside_fused | for_other_processors
 
 
 def test_junit_lists_every_check(report, builds):

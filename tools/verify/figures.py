@@ -187,8 +187,9 @@ def switches_for(timing: Timing, isa: str) -> list[str]:
         "RGB": form.is_rgb,
         "YUV": form.is_yuv,
         "BAYER": form.is_bayer,
+        # For gray triples, the DSP extension has no kernels.
         "SIMD": isa != "scalar"
-        and (isa != "dsp" or any(wide) or is_video or grouped),  # DSP has no triples
+        and (isa != "dsp" or any(wide) or is_video or grouped or form.is_rgb or form.is_yuv),
     }
     return ["-DRCM_WITH_ALL=0", *(f"-DRCM_WITH_{name}=1" for name, on in wanted.items() if on)]
 

@@ -117,7 +117,10 @@ RCM_INLINE void smooth_row(uint8_t *out, const rcm_smoothing *from, int count, i
     }
     FOR_TURNS(count) {
         byte_turn along = load_turn(centre);
-        RCM_UNROLL for (int k = spread; k > 0; k--) {
+        RCM_UNROLL for (int k = RCM_MAX_SPREAD; k > 0; k--) {
+            if (k > spread) {
+                continue;
+            }
             /* Helium has few pointers to spare, but its loads take any offset. */
             along = RCM_HELIUM && spread == RCM_MAX_SPREAD
                         ? smooth_turns(load_turn(centre - k), along, load_turn(centre + k))

@@ -3,10 +3,6 @@
 
 #if (RCM_NEON || RCM_HELIUM) && RCM_WITH_GAIN
 
-/* Where a sample's older flux lies: in a row above, or to its left. Helium keeps it in a register
- * if that is only one or two samples. */
-typedef enum { IN_ROW_ABOVE, ONE_BACK, TWO_BACK, FURTHER_BACK } flux_path;
-
 /* One plane's rows, as a loop steps through them. */
 typedef struct {
     int16_t *row, *flux;
@@ -44,20 +40,6 @@ RCM_INLINE void trade_span(plane_cursor *at, word_span samples, word_span flux, 
     put_words(&at->row, span_plus(samples, change));
 }
 
-/* Calls an inline function with the path of a first-order stage as its last argument. */
-#define WITH_PATH(at, function, ...)                                                               \
-    (!(at)->across                                  ? function(__VA_ARGS__, IN_ROW_ABOVE)          \
-     : RCM_HELIUM && (at)->taps[0] == (at)->row + 1 ? function(__VA_ARGS__, ONE_BACK)              \
-     : RCM_HELIUM && (at)->taps[0] == (at)->row + 2 ? function(__VA_ARGS__, TWO_BACK)              \
-                                                    : function(__VA_ARGS__, FURTHER_BACK))
-
-/* Nothing flows in from before a row's start. */
-RCM_INLINE void open_flux(plane_cursor *at, flux_path path) {
-    if (path == FURTHER_BACK) {
-        vst1q_s16(at->flux - RCM_WHOLE_ROW_REACH, vdupq_n_s16(0));
-    }
-}
-
 /* One plane, or two that share their gains. */
 RCM_INLINE void exchange_spans(const uint8_t *bins, const rcm_plane_gains *shared,
                                plane_cursor *cursors, int planes, int count, int order,
@@ -79,7 +61,7 @@ RCM_INLINE void exchange_one(const rcm_exchange *at, int count, int order, bool 
                              flux_path path) {
     plane_cursor plane = cursor_at(at, 0, 0);
     if (whole) {
-        open_flux(&plane, path);
+        open_flux(plane.flux, path);
     }
     exchange_spans(at->bins, at->gains, &plane, 1, count, order, path);
 }
@@ -99,19 +81,18 @@ RCM_OUT_OF_LINE void exchange_luma(const rcm_exchange *at, int count) {
         WITH_PATH(at, exchange_one, at, count, 1, true);
         return;
     }
-    plane_cursor plane = cursor_at(at, 0, 0);
-    open_flux(&plane, at->across ? FURTHER_BACK : IN_ROW_ABOVE);
+    open_flux(at->flux, at->across ? FURTHER_BACK : IN_ROW_ABOVE);
     gain_exchange_vector(at, count);
 }
 
-/* The row's last two planes. Along a row, each needs a row of flux to itself. */
+/* The row's last two planes. */
 RCM_INLINE void exchange_pair(const rcm_gain_row *row, int count, int order, flux_path path) {
     const rcm_exchange *at = row->exchange;
-    const int first = row->planes - 2, first_flux = path == IN_ROW_ABOVE ? first : 0;
+    const int first = row->planes - 2;
     plane_cursor pair[2];
     RCM_UNROLL for (int n = 0; n < 2; n++) {
-        pair[n] = cursor_at(at, (first + n) * row->plane_step, (first_flux + n) * row->flux_step);
-        open_flux(&pair[n], path);
+        pair[n] = cursor_at(at, (first + n) * row->plane_step, (first + n) * row->flux_step);
+        open_flux(pair[n].flux, path);
     }
     exchange_spans(at->bins, at->gains + first, pair, 2, count, order, path);
 }
@@ -131,47 +112,9 @@ RCM_OUT_OF_LINE void exchange_colours(const rcm_gain_row *row, int count) {
     exchange_chroma(row, count);
 }
 
-/* From differences to bins to flux, in one pass. */
-RCM_INLINE void filter_plane(const rcm_gain_row *row, int count, shading kind, flux_path path) {
-    const rcm_plane_gains *gains = row->exchange->gains;
-    const word_table table = load_word_table(gains->gains);
-    const int16_t limit = gains->limit, weight = row->activity->weights[0];
-    plane_cursor plane = cursor_at(row->exchange, 0, 0);
-    shade_cursor shades;
-    open_shades(&shades, row->activity, kind);
-    open_flux(&plane, path);
-    /* Along a row, the last samples meet copies of themselves, and so give no flux. */
-    int16_t *end = plane.row + count;
-    const int16x8_t beyond = vld1q_s16(end);
-    if (path != IN_ROW_ABOVE) {
-        vst1q_s16(end, vld1q_s16(plane.row + row->width));
-    }
-    FOR_SPANS(count) {
-        const word_span samples = take_words(&plane.first);
-        const word_span steps = take_steps(samples, &plane.second, NULL, 1);
-        const word_span sizes = weighed_sizes(steps, weight);
-        const byte_span bins =
-            kind == UNSHADED ? bins_of_sizes(sizes)
-                             : bins_of_scaled(saturated(sizes), take_brightness(&shades, kind));
-        trade_span(&plane, samples,
-                   times_q15(span_within(steps, limit), look_up_words(table, bins)), 1, path);
-    }
-    if (path != IN_ROW_ABOVE) {
-        vst1q_s16(end, beyond);
-    }
-}
-
-RCM_INLINE void filter_shaded(const rcm_gain_row *row, int count, shading kind) {
-    WITH_PATH(row->exchange, filter_plane, row, count, kind);
-}
-
-RCM_OUT_OF_LINE void filter_luma(const rcm_gain_row *row, int count) {
-    WITH_SHADING(row->activity, filter_shaded, row, count);
-}
-
 static void gain_row_vector(const rcm_gain_row *row, int count) {
     if (row->activity) {
-        filter_luma(row, count);
+        rcm_vector_filter_row(row, count);
     } else if (row->planes == 1) {
         exchange_luma(row->exchange, count);
     } else {

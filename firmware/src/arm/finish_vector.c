@@ -11,8 +11,8 @@ static void bias_vector(int16_t *row, const rcm_knots *curve, int count) {
         const int16x8_t bounded = clamp_words(colour, vdupq_n_s16(0), vdupq_n_s16((1 << 14) - 1));
         const int16x8_t segment = vshrq_n_s16(bounded, 10);
         const int16x8_t way = vandq_s16(vshrq_n_s16(bounded, 4), vdupq_n_s16(63));
-        const int16x8_t start = signed_bytes(look_up_factors(starts, segment));
-        const int16x8_t rise = vsubq_s16(signed_bytes(look_up_factors(ends, segment)), start);
+        const int16x8_t start = sign_extended(look_up_factors(starts, segment));
+        const int16x8_t rise = vsubq_s16(sign_extended(look_up_factors(ends, segment)), start);
         const int16x8_t sum = vaddq_s16(vshlq_n_s16(start, 6), vmulq_s16(rise, way));
         vst1q_s16(row, vaddq_s16(colour, vrshrq_n_s16(sum, 2)));
     }

@@ -90,7 +90,9 @@ static void diffuse_across_dsp(uint8_t *row, int distance, uint8_t *flux,
 
 /* Bytes 0 and 2 as halfwords, and bytes 1 and 3. */
 RCM_INLINE uint32_t even_bytes(uint32_t word) {
-    return __uxtb16(word);
+    uint32_t halves; /* gcc and clang give the intrinsic different types */
+    __asm__("uxtb16 %0, %1" : "=r"(halves) : "r"(word));
+    return halves;
 }
 
 RCM_INLINE uint32_t odd_bytes(uint32_t word) {

@@ -76,19 +76,47 @@ RCM_INLINE int16x8_t gather_bytes(const uint8_t *table, int16x8_t index) {
     return vreinterpretq_s16_u16(vldrbq_gather_offset_u16(table, vreinterpretq_u16_s16(index)));
 }
 
-typedef const uint8_t *table256;
-
-RCM_INLINE table256 load_table256(const uint8_t *from) {
-    return from;
+/* Eight coarse samples. */
+RCM_INLINE void reduce_quads(uint8_t *out, const uint8_t *upper, const uint8_t *lower) {
+    for (int x = 0; x < 8; x += 4) {
+        const uint8x16_t down = vrhaddq_u8(vld1q_u8(upper + 4 * x), vld1q_u8(lower + 4 * x));
+        const uint8x16_t turned = vreinterpretq_u8_u16(vrev32q_u16(vreinterpretq_u16_u8(down)));
+        vstrbq_u32(out + x, vshrq_n_u32(vreinterpretq_u32_u8(vrhaddq_u8(down, turned)), 8));
+    }
 }
 
-RCM_INLINE uint8x16_t look_up256(const table256 *table, uint8x16_t index) {
-    return vldrbq_gather_offset_u8(*table, index);
+/* The bytes one and two places before each. */
+RCM_INLINE void look_back_bytes(uint8x16_t back[2], uint8x16_t earlier, uint8x16_t bytes) {
+    uint8_t lanes[32];
+    vst1q_u8(lanes, earlier);
+    vst1q_u8(lanes + 16, bytes);
+    back[0] = vld1q_u8(lanes + 15), back[1] = vld1q_u8(lanes + 14);
 }
 
-/* Adds how far each of eight bytes lies from one. */
-RCM_INLINE int16x8_t add_distances(int16x8_t sums, const uint8_t *eight, const uint8_t *one) {
-    return vaddq_s16(sums, vabdq_s16(load_widened(eight), vdupq_n_s16(*one)));
+/* The words one, two and three places after each. */
+RCM_INLINE void look_on(int16x8_t on[3], int16x8_t words, int16x8_t later) {
+    int16_t lanes[16];
+    vst1q_s16(lanes, words);
+    vst1q_s16(lanes + 8, later);
+    on[0] = vld1q_s16(lanes + 1), on[1] = vld1q_s16(lanes + 2), on[2] = vld1q_s16(lanes + 3);
+}
+
+RCM_INLINE int16x8_t where_less(int16x8_t a, int16x8_t b, int16x8_t then, int16x8_t otherwise) {
+    return vpselq_s16(then, otherwise, vcmpltq_s16(a, b));
+}
+
+RCM_INLINE int least_of(int16x8_t words) {
+    return vminvq_s16(INT16_MAX, words);
+}
+
+/* Three factors in Q15. */
+typedef struct {
+    int16_t each[3];
+} three_shares;
+#define TIMES_SHARE(words, shares, n) vqrdmulhq_n_s16(words, (shares).each[n])
+
+RCM_INLINE three_shares load_shares(const int16_t *from) {
+    return (three_shares){{from[0], from[1], from[2]}};
 }
 
 /* Of absolute differences. */

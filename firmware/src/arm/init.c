@@ -27,7 +27,12 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
 #elif RCM_DSP
 void rcm_tune_kernels(rcm_kernels *kernels) {
     kernels->isa = "dsp";
+#if RCM_WITH_GAIN
     rcm_dsp_gain_kernels(kernels);
+#endif
+#if RCM_WITH_RGB && RCM_WITH_TRIPLE
+    rcm_dsp_colour_kernels(kernels);
+#endif
 #if RCM_FUSED_422
     rcm_dsp_yuyv_kernels(kernels);
 #endif

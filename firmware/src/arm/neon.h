@@ -4,6 +4,13 @@
 
 #include <arm_neon.h>
 
+/* One load or store moves up to four vectors. gcc has had the intrinsics since version 10. */
+#if defined(__aarch64__) && (defined(__clang__) || __GNUC__ >= 10)
+#define RCM_MOVES_FOUR 1
+#else
+#define RCM_MOVES_FOUR 0
+#endif
+
 RCM_INLINE int16x8_t widen_bytes(uint8x8_t bytes) {
     return vreinterpretq_s16_u16(vmovl_u8(bytes));
 }
@@ -98,8 +105,12 @@ RCM_INLINE table32 table32_of(uint8x16_t first, uint8x16_t second) {
 }
 
 RCM_INLINE table64 load_table64(const uint8_t *from) {
+#if RCM_MOVES_FOUR
+    return vld1q_u8_x4(from);
+#else
     return (table64){
         {vld1q_u8(from), vld1q_u8(from + 16), vld1q_u8(from + 32), vld1q_u8(from + 48)}};
+#endif
 }
 
 RCM_INLINE uint8x16_t look_up64(table64 table, uint8x16_t index) {
@@ -185,28 +196,44 @@ RCM_INLINE int16x8_t gather_bytes(const uint8_t *table, int16x8_t index) {
     return widen_bytes(vld1_lane_u8(table + vgetq_lane_u16(at, 7), bytes, 7));
 }
 
-typedef struct {
-    table64 quarters[4];
-} table256;
-
-RCM_INLINE table256 load_table256(const uint8_t *from) {
-    return (table256){{load_table64(from), load_table64(from + 64), load_table64(from + 128),
-                       load_table64(from + 192)}};
+/* Eight coarse samples. */
+RCM_INLINE void reduce_quads(uint8_t *out, const uint8_t *upper, const uint8_t *lower) {
+    const uint8x8x4_t above = vld4_u8(upper), below = vld4_u8(lower);
+    vst1_u8(out, vrhadd_u8(vrhadd_u8(above.val[1], below.val[1]),
+                           vrhadd_u8(above.val[3], below.val[3])));
 }
 
-RCM_INLINE uint8x16_t look_up256(const table256 *table, uint8x16_t index) {
-    uint8x16_t found = look_up64(table->quarters[0], index);
-    RCM_UNROLL for (int n = 1; n < 4; n++) {
-        found = look_further64(found, table->quarters[n],
-                               vsubq_u8(index, vdupq_n_u8((uint8_t)(64 * n))));
-    }
-    return found;
+/* The bytes one and two places before each. */
+RCM_INLINE void look_back_bytes(uint8x16_t back[2], uint8x16_t earlier, uint8x16_t bytes) {
+    back[0] = vextq_u8(earlier, bytes, 15), back[1] = vextq_u8(earlier, bytes, 14);
 }
 
-/* Adds how far each of eight bytes lies from one. */
-RCM_INLINE int16x8_t add_distances(int16x8_t sums, const uint8_t *eight, const uint8_t *one) {
-    return vreinterpretq_s16_u16(
-        vabal_u8(vreinterpretq_u16_s16(sums), vld1_u8(eight), vld1_dup_u8(one)));
+/* The words one, two and three places after each. */
+RCM_INLINE void look_on(int16x8_t on[3], int16x8_t words, int16x8_t later) {
+    on[0] = vextq_s16(words, later, 1), on[1] = vextq_s16(words, later, 2),
+    on[2] = vextq_s16(words, later, 3);
+}
+
+RCM_INLINE int16x8_t where_less(int16x8_t a, int16x8_t b, int16x8_t then, int16x8_t otherwise) {
+    return vbslq_s16(vcltq_s16(a, b), then, otherwise);
+}
+
+RCM_INLINE int least_of(int16x8_t words) {
+#ifdef __aarch64__
+    return vminvq_s16(words);
+#else
+    int16x4_t least = vpmin_s16(vget_low_s16(words), vget_high_s16(words));
+    least = vpmin_s16(least, least);
+    return vget_lane_s16(vpmin_s16(least, least), 0);
+#endif
+}
+
+/* Three factors in Q15. A fourth can be read. */
+typedef int16x4_t three_shares;
+#define TIMES_SHARE(words, shares, n) vqrdmulhq_lane_s16(words, shares, n)
+
+RCM_INLINE three_shares load_shares(const int16_t *from) {
+    return vld1_s16(from);
 }
 
 /* Of absolute differences, from up to 128 vectors. */
@@ -221,8 +248,12 @@ RCM_INLINE running_sum add_differences(running_sum sum, uint8x16_t a, uint8x16_t
 }
 
 RCM_INLINE int32_t total_of(running_sum sum) {
+#ifdef __aarch64__
+    return (int32_t)vaddlvq_u16(sum);
+#else
     const uint64x2_t halves = vpaddlq_u32(vpaddlq_u16(sum));
     return (int32_t)(vgetq_lane_u64(halves, 0) + vgetq_lane_u64(halves, 1));
+#endif
 }
 
 typedef table16 factor_table;

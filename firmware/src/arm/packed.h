@@ -17,4 +17,9 @@ RCM_INLINE void store_packed(void *to, uint32_t word) {
     memcpy(to, &word, sizeof word);
 }
 
+RCM_INLINE void put_word(uint8_t **to, uint32_t word) {
+    store_packed(*to, word);
+    RCM_ADVANCE(*to, 4);
+}
+
 #endif

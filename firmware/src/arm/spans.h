@@ -1,8 +1,8 @@
 /* Rows in steps of the size that suits the registers. A loop's turn is RCM_VECTOR samples, and a
  * span is as many of them as are worked on together: all with NEON, and half with Helium.
  *
- * Loops count down and step their pointers, which is what gives Helium its loop instruction, and
- * both their post-increments. */
+ * Loops count down, which is what gives Helium its loop instruction. To take or put is to load or
+ * store, and then step the pointer past. */
 #ifndef RCM_SPANS_H
 #define RCM_SPANS_H
 
@@ -11,19 +11,22 @@
 #if RCM_NEON || RCM_HELIUM
 enum { TURN_SAMPLES = RCM_VECTOR, SPAN_SAMPLES = RCM_HELIUM ? 8 : TURN_SAMPLES };
 
-/* One load or store moves up to four vectors. gcc has had the intrinsics since version 10. */
-#if defined(__aarch64__) && (defined(__clang__) || __GNUC__ >= 10)
-#define RCM_MOVES_FOUR 1
+/* AArch64 has no loop instruction, and room for code. */
+#if defined(__aarch64__) && (defined(__clang__) || __GNUC__ >= 8)
+#define TWO_TURNS_A_BRANCH _Pragma("GCC unroll 2")
 #else
-#define RCM_MOVES_FOUR 0
+#define TWO_TURNS_A_BRANCH
 #endif
 
 /* `count` is positive. A line's loop takes only whole turns, and leaves the rest. */
-#define FOR_TURNS(count) for (unsigned turns = turns_for(count); turns; turns--)
+#define FOR_TURNS(count) TWO_TURNS_A_BRANCH for (unsigned turns = turns_for(count); turns; turns--)
 #define FOR_SPANS(count) FOR_TURNS(count) FOR_A_TURN
+/* Not unrolled, for a long loop that is short of registers. */
+#define FOR_SINGLE_SPANS(count)                                                                    \
+    for (unsigned spans = turns_for(count) * (TURN_SAMPLES / SPAN_SAMPLES); spans; spans--)
 #define FOR_WHOLE_SPANS(count)                                                                     \
-    for (unsigned turns = (unsigned)(count) / TURN_SAMPLES; turns; turns--)                        \
-    FOR_A_TURN
+    TWO_TURNS_A_BRANCH for (unsigned turns = (unsigned)(count) / TURN_SAMPLES; turns; turns--)     \
+        FOR_A_TURN
 #define FOR_A_TURN RCM_UNROLL for (int span = 0; span < TURN_SAMPLES / SPAN_SAMPLES; span++)
 #define FOR_PARTS(n) RCM_UNROLL for (int n = 0; n < SPAN_SAMPLES / 8; n++)
 #define FOR_VECTORS(n) RCM_UNROLL for (int n = 0; n < TURN_SAMPLES / 16; n++)
@@ -39,32 +42,6 @@ typedef struct {
 typedef struct {
     uint8x16_t part[TURN_SAMPLES / 16];
 } byte_turn;
-
-RCM_INLINE byte_turn load_turn(const uint8_t *from) {
-    byte_turn bytes;
-#if RCM_MOVES_FOUR
-    const uint8x16x2_t two = vld1q_u8_x2(from);
-    FOR_VECTORS(n) bytes.part[n] = two.val[n];
-#else
-    FOR_VECTORS(n) bytes.part[n] = vld1q_u8(from + 16 * n);
-#endif
-    return bytes;
-}
-
-/* To take or put is to load or store, and then step past. */
-RCM_INLINE byte_turn take_turn(const uint8_t **from) {
-    const byte_turn bytes = load_turn(*from);
-    RCM_ADVANCE(*from, TURN_SAMPLES);
-    return bytes;
-}
-
-/* To store both vectors at once, gcc would first copy them. */
-RCM_INLINE void put_turn(uint8_t **to, byte_turn bytes) {
-    FOR_VECTORS(n) {
-        vst1q_u8(*to, bytes.part[n]);
-        RCM_ADVANCE(*to, 16);
-    }
-}
 
 #if RCM_NEON
 #include "spans_neon.h"
@@ -103,48 +80,6 @@ RCM_INLINE word_span span_within(word_span words, int16_t size) {
         words.part[n] = clamp_words(words.part[n], vdupq_n_s16((int16_t)-size), vdupq_n_s16(size));
     }
     return words;
-}
-
-RCM_INLINE word_span take_words(const int16_t **from) {
-    word_span words;
-#if RCM_MOVES_FOUR
-    words = load_words(*from);
-    RCM_ADVANCE(*from, SPAN_SAMPLES);
-#else
-    FOR_PARTS(n) {
-        words.part[n] = vld1q_s16(*from);
-        RCM_ADVANCE(*from, 8);
-    }
-#endif
-    return words;
-}
-
-/* For words that are used again, which gcc would first copy if it stored four vectors at once. */
-RCM_INLINE void put_copy(int16_t **to, word_span words) {
-#if RCM_MOVES_FOUR
-    store_words(*to, words);
-    RCM_ADVANCE(*to, SPAN_SAMPLES);
-#else
-    FOR_PARTS(n) {
-        vst1q_s16(*to, words.part[n]);
-        RCM_ADVANCE(*to, 8);
-    }
-#endif
-}
-
-RCM_INLINE void put_words(int16_t **to, word_span words) {
-#if RCM_MOVES_FOUR
-    vst1q_s16_x4(*to, (int16x8x4_t){{words.part[0], words.part[1], words.part[2], words.part[3]}});
-    RCM_ADVANCE(*to, SPAN_SAMPLES);
-#else
-    put_copy(to, words);
-#endif
-}
-
-RCM_INLINE byte_span take_bytes(const uint8_t **from) {
-    const byte_span bytes = load_bytes_span(*from);
-    RCM_ADVANCE(*from, SPAN_SAMPLES);
-    return bytes;
 }
 
 RCM_INLINE byte_turn smooth_turns(byte_turn before, byte_turn centre, byte_turn after) {

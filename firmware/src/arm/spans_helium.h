@@ -17,6 +17,42 @@ RCM_INLINE byte_span load_bytes_span(const uint8_t *from) {
     return load_widened(from);
 }
 
+RCM_INLINE byte_turn load_turn(const uint8_t *from) {
+    return (byte_turn){{vld1q_u8(from)}};
+}
+
+RCM_INLINE byte_turn take_turn(const uint8_t **from) {
+    const byte_turn bytes = load_turn(*from);
+    RCM_ADVANCE(*from, TURN_SAMPLES);
+    return bytes;
+}
+
+RCM_INLINE void put_turn(uint8_t **to, byte_turn bytes) {
+    vst1q_u8(*to, bytes.part[0]);
+    RCM_ADVANCE(*to, TURN_SAMPLES);
+}
+
+RCM_INLINE word_span take_words(const int16_t **from) {
+    const word_span words = {{vld1q_s16(*from)}};
+    RCM_ADVANCE(*from, SPAN_SAMPLES);
+    return words;
+}
+
+RCM_INLINE void put_words(int16_t **to, word_span words) {
+    vst1q_s16(*to, words.part[0]);
+    RCM_ADVANCE(*to, SPAN_SAMPLES);
+}
+
+RCM_INLINE void put_copy(int16_t **to, word_span words) {
+    put_words(to, words);
+}
+
+RCM_INLINE byte_span take_bytes(const uint8_t **from) {
+    const byte_span bytes = load_widened(*from);
+    RCM_ADVANCE(*from, SPAN_SAMPLES);
+    return bytes;
+}
+
 RCM_INLINE void put_bytes(uint8_t **to, byte_span bytes) {
     store_low_bytes(*to, bytes);
     RCM_ADVANCE(*to, SPAN_SAMPLES);
@@ -29,8 +65,8 @@ RCM_INLINE byte_span saturated(word_span sizes) {
 
 /* From 14 bits to 8, with ties going up. It is fit only to be stored: the high bytes stay. */
 RCM_INLINE byte_span rounded(word_span words) {
-    const int16x8_t all = words.part[0];
-    return vreinterpretq_s16_u8(vqrshrunbq_n_s16(vreinterpretq_u8_s16(all), all, RCM_WIDE_SHIFT));
+    __asm__("vqrshrunb.s16 %q0, %q0, #6" : "+w"(words.part[0])); /* gcc would copy them first */
+    return words.part[0];
 }
 
 RCM_INLINE word_span widened(byte_span bytes) {
@@ -42,7 +78,8 @@ RCM_INLINE int16x8_t within_bins(int16x8_t bins) {
 }
 
 RCM_INLINE byte_span bins_of_bytes(byte_span bytes) {
-    return within_bins(vshrq_n_s16(bytes, 2));
+    /* Saturating spares a register for the last bin. */
+    return vreinterpretq_s16_u16(vshrq_n_u16(vqshluq_n_s16(bytes, 10), 12));
 }
 
 RCM_INLINE byte_span bins_of_sizes(word_span sizes) {
@@ -54,12 +91,16 @@ RCM_INLINE byte_span shades_of(word_span luma) {
     return vreinterpretq_s16_u16(vshrq_n_u16(vqshluq_n_s16(luma.part[0], 2), 12));
 }
 
-RCM_INLINE byte_span top_halves(byte_span bytes) {
-    return vshrq_n_s16(bytes, 4);
+RCM_INLINE byte_span shifted_down(byte_span bytes, int bits) {
+    return vreinterpretq_s16_u8(vshlq_r_u8(vreinterpretq_u8_s16(bytes), -bits));
 }
 
 RCM_INLINE byte_span look_up_span(factor_table table, byte_span bins) {
     return gather_bytes(table, bins);
+}
+
+RCM_INLINE byte_turn look_up256(const uint8_t *table, byte_turn index) {
+    return (byte_turn){{vldrbq_gather_offset_u8(table, index.part[0])}};
 }
 
 /* min(a * b >> 5, 255), and the bins of that. */
@@ -109,6 +150,17 @@ RCM_INLINE void look_back(word_span back[2], int16x8_t earlier, word_span words)
     vst1q_s16(lanes, earlier);
     vst1q_s16(lanes + 8, words.part[0]);
     back[0].part[0] = vld1q_s16(lanes + 7), back[1].part[0] = vld1q_s16(lanes + 6);
+}
+
+/* The words one or two places after `from`. */
+RCM_INLINE word_span load_near(const int16_t *from, bool by_two) {
+    word_span words;
+    if (by_two) {
+        __asm__ volatile("vldrh.u16 %q0, [%1, #4]" : "=w"(words.part[0]) : "r"(from) : "memory");
+    } else {
+        __asm__ volatile("vldrh.u16 %q0, [%1, #2]" : "=w"(words.part[0]) : "r"(from) : "memory");
+    }
+    return words;
 }
 
 /* Moves words one or two places on. `spilled` brings in the first, and takes the last away.

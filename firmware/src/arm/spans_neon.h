@@ -4,6 +4,31 @@
 
 typedef byte_turn byte_span;
 
+RCM_INLINE byte_turn load_turn(const uint8_t *from) {
+    byte_turn bytes;
+#if RCM_MOVES_FOUR
+    const uint8x16x2_t two = vld1q_u8_x2(from);
+    FOR_VECTORS(n) bytes.part[n] = two.val[n];
+#else
+    FOR_VECTORS(n) bytes.part[n] = vld1q_u8(from + 16 * n);
+#endif
+    return bytes;
+}
+
+RCM_INLINE byte_turn take_turn(const uint8_t **from) {
+    const byte_turn bytes = load_turn(*from);
+    RCM_ADVANCE(*from, TURN_SAMPLES);
+    return bytes;
+}
+
+/* To store both vectors at once, gcc would first copy them. */
+RCM_INLINE void put_turn(uint8_t **to, byte_turn bytes) {
+    FOR_VECTORS(n) {
+        vst1q_u8(*to, bytes.part[n]);
+        RCM_ADVANCE(*to, 16);
+    }
+}
+
 RCM_INLINE word_span load_words(const void *from) {
     word_span words;
 #if RCM_MOVES_FOUR
@@ -21,6 +46,49 @@ RCM_INLINE void store_words(void *to, word_span words) {
 
 RCM_INLINE byte_span load_bytes_span(const uint8_t *from) {
     return load_turn(from);
+}
+
+RCM_INLINE word_span take_words(const int16_t **from) {
+    word_span words;
+#if RCM_MOVES_FOUR
+    words = load_words(*from);
+    RCM_ADVANCE(*from, SPAN_SAMPLES);
+#else
+    FOR_PARTS(n) {
+        words.part[n] = vld1q_s16(*from);
+        RCM_ADVANCE(*from, 8);
+    }
+#endif
+    return words;
+}
+
+/* For words that are used again, which gcc would first copy if it stored four vectors at once. */
+RCM_INLINE void put_copy(int16_t **to, word_span words) {
+#if RCM_MOVES_FOUR
+    store_words(*to, words);
+    RCM_ADVANCE(*to, SPAN_SAMPLES);
+#else
+    FOR_PARTS(n) {
+        vst1q_s16(*to, words.part[n]);
+        RCM_ADVANCE(*to, 8);
+    }
+#endif
+}
+
+RCM_INLINE void put_words(int16_t **to, word_span words) {
+#if RCM_MOVES_FOUR
+    const int16x8x4_t four = {{words.part[0], words.part[1], words.part[2], words.part[3]}};
+    vst1q_s16_x4(*to, four);
+    RCM_ADVANCE(*to, SPAN_SAMPLES);
+#else
+    put_copy(to, words);
+#endif
+}
+
+RCM_INLINE byte_span take_bytes(const uint8_t **from) {
+    const byte_span bytes = load_bytes_span(*from);
+    RCM_ADVANCE(*from, SPAN_SAMPLES);
+    return bytes;
 }
 
 RCM_INLINE void put_bytes(uint8_t **to, byte_span bytes) {
@@ -104,14 +172,29 @@ RCM_INLINE byte_span shades_of(word_span luma) {
     return shades;
 }
 
-RCM_INLINE byte_span top_halves(byte_span bytes) {
-    FOR_VECTORS(n) bytes.part[n] = vshrq_n_u8(bytes.part[n], 4);
+RCM_INLINE byte_span shifted_down(byte_span bytes, int bits) {
+    FOR_VECTORS(n) bytes.part[n] = vshlq_u8(bytes.part[n], vdupq_n_s8((int8_t)-bits));
     return bytes;
 }
 
 RCM_INLINE byte_span look_up_span(factor_table table, byte_span bins) {
     FOR_VECTORS(n) bins.part[n] = look_up16(table, bins.part[n]);
     return bins;
+}
+
+/* The table does not stay in registers, so each quarter of it serves the whole turn. */
+RCM_INLINE byte_turn look_up256(const uint8_t *table, byte_turn index) {
+    byte_turn found;
+    RCM_UNROLL for (int start = 0; start < 256; start += 64) {
+        const table64 quarter = load_table64(table + start);
+        FOR_VECTORS(n) {
+            found.part[n] =
+                start ? look_further64(found.part[n], quarter,
+                                       vsubq_u8(index.part[n], vdupq_n_u8((uint8_t)start)))
+                      : look_up64(quarter, index.part[n]);
+        }
+    }
+    return found;
 }
 
 RCM_INLINE uint16x8_t low_products(uint8x16_t a, uint8x16_t b) {

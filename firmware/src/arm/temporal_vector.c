@@ -81,21 +81,22 @@ static void mismatch_row_vector(uint8_t *excess, const rcm_mismatching *at, int 
 }
 
 static void advance_ages_vector(const rcm_ageing *at, int count) {
-    const table256 table = load_table256(at->table);
+    const uint8_t *table = at->table;
     const factor_table calms = load_factors(at->calms);
     const factor_table shifts = load_factors((const uint8_t *)at->calm_shifts);
     const uint8_t *old = at->old, *bins = at->bins, *made = at->ages;
     const int16_t *luma = at->luma;
+    const int dropped = at->dropped_bits;
     uint8_t *ages = at->ages, *calm = at->calm;
     FOR_TURNS(count) {
         const byte_turn before = take_turn(&old);
         byte_turn next = take_turn(&bins);
-        FOR_VECTORS(n)
-        next.part[n] = look_up256(&table, vsliq_n_u8(next.part[n], before.part[n], 4));
-        put_turn(&ages, next);
+        FOR_VECTORS(n) next.part[n] = vsliq_n_u8(next.part[n], before.part[n], 4);
+        put_turn(&ages, look_up256(table, next));
         FOR_A_TURN {
             const byte_span shift = look_up_span(shifts, shades_of(take_words(&luma)));
-            put_bytes(&calm, changed_by(look_up_span(calms, take_bytes(&made)), shift));
+            const byte_span whole = changed_by(look_up_span(calms, take_bytes(&made)), shift);
+            put_bytes(&calm, shifted_down(whole, dropped));
         }
     }
 }
@@ -120,7 +121,7 @@ RCM_INLINE void blend_spans(uint8_t *stored, const rcm_blending *at, int start, 
             span_plus(times_q15(step, in_q15(look_up_span(shares, ages))),
                       times_q15(negated_span(low), in_q15(look_up_span(low_shares, ages))));
         const word_span blended = span_plus(load_words(row), change);
-        put_words(&row, blended);
+        copies ? put_copy(&row, blended) : put_words(&row, blended);
         if (copies) {
             store_words(stored, blended);
             RCM_ADVANCE(stored, 2 * SPAN_SAMPLES);

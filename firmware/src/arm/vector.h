@@ -25,7 +25,7 @@ RCM_INLINE uint8x16_t smooth_vectors(uint8x16_t before, uint8x16_t centre, uint8
     return vrhaddq_u8(vrhaddq_u8(before, after), centre);
 }
 
-RCM_INLINE int16x8_t signed_bytes(int16x8_t words) {
+RCM_INLINE int16x8_t sign_extended(int16x8_t words) {
     return vshrq_n_s16(vshlq_n_s16(words, 8), 8);
 }
 

@@ -12,11 +12,6 @@ RCM_INLINE uint32_t next_word(const uint8_t **from) {
     return word;
 }
 
-RCM_INLINE void put_word(uint8_t **to, uint32_t word) {
-    store_packed(*to, word);
-    RCM_ADVANCE(*to, 4);
-}
-
 /* The low halves of two words, side by side; and the high ones. */
 RCM_INLINE uint32_t low_halves(uint32_t first, uint32_t second) {
     uint32_t both;
@@ -32,7 +27,9 @@ RCM_INLINE uint32_t high_halves(uint32_t first, uint32_t second) {
 
 /* `word` has only odd bytes. Its even ones become those of `other`, or the odd ones of that. */
 RCM_INLINE uint32_t with_even(uint32_t word, uint32_t other) {
-    return __uxtab16(word, other);
+    uint32_t both;
+    __asm__("uxtab16 %0, %1, %2" : "=r"(both) : "r"(word), "r"(other));
+    return both;
 }
 
 RCM_INLINE uint32_t with_odd(uint32_t word, uint32_t other) {

@@ -31,8 +31,8 @@ RCM_INLINE void scale_activity(uint8_t *activity, const rcm_activity *from, int 
     const int16_t *luma = from->luma;
     for (int x = 0; x < count; x++) {
         int32_t factor = by_luma ? brightness[rcm_clamp(luma[x] >> 10, 0, RCM_GAIN_BINS - 1)] : 0;
-#if RCM_BYTE_CALM
-        factor = by_luma && from->calm ? brightness[from->calm[x] >> 4] : factor;
+#if RCM_BINNED_CALM
+        factor = by_luma && from->calm ? brightness[from->calm[x]] : factor;
 #endif
         if (by_carry) {
             const int32_t earlier = factors[activity_bin(carry[x])];
@@ -67,15 +67,22 @@ RCM_INLINE uint8_t smooth(int32_t before, int32_t centre, int32_t after) {
     return (uint8_t)((((before + after + 1) >> 1) + centre + 1) >> 1);
 }
 
+/* clang refuses to unroll a loop of unknown length in a build for size. */
+#if RCM_SPECIALISES
+#define UNROLL_SPREAD RCM_UNROLL
+#else
+#define UNROLL_SPREAD
+#endif
+
 RCM_INLINE void smooth_both_ways(uint8_t *RCM_RESTRICT both, rcm_smoothing from, int count,
                                  int spread) {
     for (int x = 0; x < count; x++) {
         uint8_t along = from.activity[x], down = from.rows[spread][x];
-        RCM_UNROLL for (int k = spread; k > 0; k--) {
+        UNROLL_SPREAD for (int k = spread; k > 0; k--) {
             along = smooth(from.activity[x - k], along, from.activity[x + k]);
         }
         down = smooth(from.rows[0][x], down, along);
-        RCM_UNROLL for (int k = spread - 1; k > 0; k--) {
+        UNROLL_SPREAD for (int k = spread - 1; k > 0; k--) {
             down = smooth(from.rows[spread - k][x], down, from.rows[spread + k][x]);
         }
         from.rows[0][x] = along;

@@ -49,6 +49,9 @@ static void advance_ages(const rcm_ageing *given, int count) {
     for (int x = 0; x < count; x++) {
         const uint8_t age = at.table[(at.old[x] & 15) * RCM_GAIN_BINS + at.bins[x]];
         at.calm[x] = rcm_clamp_byte(at.calms[age] + at.calm_shifts[shade_of(at.luma[x])]);
+#if RCM_BINNED_CALM
+        at.calm[x] >>= at.dropped_bits;
+#endif
         at.ages[x] = age;
     }
 }

@@ -35,7 +35,7 @@ static bool describe_gain(const uint8_t *record, int planes, rcm_traits *traits)
     traits->planes = (uint8_t)(reads | filters | 1); /* luma gives the brightness */
     traits->reach = (uint8_t)(order * dy + spread);
     traits->margin = (uint8_t)(order * rcm_abs(dx) + spread);
-    traits->scratch = 2 + (RCM_FUSED && filters > 1);
+    traits->scratch = RCM_FUSED ? (uint8_t)(1 + rcm_count_planes(filters)) : 2;
     traits->wide = true;
     traits->carry = carry;
     return rcm_valid_offset(dy, dx) && (order == 1 || order == 2) && spread <= RCM_MAX_SPREAD &&
@@ -141,7 +141,7 @@ RCM_INLINE void aim_factors(const rcm_pipe *pipe, rcm_gain_state *state, int y) 
         const int16_t *shades =
             samples_at(pipe, shades_of_pipe(pipe), pipe->depth, y + (state->below >> 1));
         from->luma = shades + state->middle;
-#if RCM_BYTE_CALM
+#if RCM_BINNED_CALM
         from->calm = pipe->calm ? (const uint8_t *)shades + state->middle : NULL;
 #endif
     }
@@ -200,7 +200,7 @@ static void find_bins(const rcm_pipe *pipe, rcm_gain_state *state, int y) {
     } else {
         pipe->kernels->gain_smooth(bins_of(pipe) + state->left, from, state->width);
     }
-    rcm_rotate_rows(from);
+    rcm_rotate_rows(from, from->spread);
 }
 
 /* At the first plane that is filtered. */

@@ -41,13 +41,17 @@ static int16_t *word_row(const rcm_pipe *pipe, const rcm_step *step, int n) {
                       : rcm_nth_row(pipe, step->rows + pipe->margin, 2 * n);
 }
 
+RCM_INLINE int in_ring(int y, unsigned depth) {
+    return (int)((unsigned)y % depth);
+}
+
 RCM_OUT_OF_LINE int16_t *difference_row(const rcm_pipe *pipe, const rcm_step *step, int plane,
                                         int y) {
-    return word_row(pipe, step, plane * A_PLANE + y % DIFFERENCES);
+    return word_row(pipe, step, plane * A_PLANE + in_ring(y, DIFFERENCES));
 }
 
 static int16_t *blur_row(const rcm_pipe *pipe, const rcm_step *step, int plane, int y) {
-    return word_row(pipe, step, plane * A_PLANE + DIFFERENCES + y % BLURS);
+    return word_row(pipe, step, plane * A_PLANE + DIFFERENCES + in_ring(y, BLURS));
 }
 
 static int16_t *scratch_row(const rcm_pipe *pipe, const rcm_step *step, int n) {
@@ -156,7 +160,7 @@ static void differ_plane(const rcm_pipe *pipe, int plane, int y, const int16_t *
 
 RCM_OUT_OF_LINE void take_differences(const rcm_pipe *pipe, const rcm_step *step, int y) {
     const int width = pipe->width, in_frame = pipe->recall->origin + y;
-    recall_ages(pipe, in_frame, byte_row(pipe, step, OLD_AGES + y % DIFFERENCES));
+    recall_ages(pipe, in_frame, byte_row(pipe, step, OLD_AGES + in_ring(y, DIFFERENCES)));
     for (int plane = 0; plane < pipe->planes; plane++) {
         int16_t *row = difference_row(pipe, step, plane, y);
         differ_plane(pipe, plane, in_frame, wide_row_of(pipe, step, plane, y), row);
@@ -230,7 +234,7 @@ static void smooth_pass(const rcm_pipe *pipe, const rcm_step *step, int pass, in
 #endif
     for (int row = y ? rcm_max(y, 0) : -SPREAD; row <= y; row++) {
         kernel(out, from, pipe->width);
-        rcm_rotate_rows(from);
+        rcm_rotate_rows(from, SPREAD);
     }
 }
 
@@ -264,9 +268,9 @@ static void find_mismatch(const rcm_pipe *pipe, const rcm_step *step, int y) {
 
 RCM_OUT_OF_LINE void age_row(const rcm_pipe *pipe, const rcm_step *step, int y) {
     const temporal_state *state = step->state;
-    const bool widens = pipe->wide && !RCM_BYTE_CALM; /* gain stages read it as they would luma */
+    const bool widens = pipe->wide && !RCM_BINNED_CALM; /* gain stages read it as they would luma */
     const rcm_ageing at = {
-        .old = byte_row(pipe, step, OLD_AGES + y % DIFFERENCES),
+        .old = byte_row(pipe, step, OLD_AGES + in_ring(y, DIFFERENCES)),
         .bins = byte_row(pipe, step, BINS),
         .luma = wide_row_of(pipe, step, 0, y),
         .table = state->table,
@@ -274,6 +278,9 @@ RCM_OUT_OF_LINE void age_row(const rcm_pipe *pipe, const rcm_step *step, int y) 
         .calm_shifts = state->calm_shifts,
         .ages = byte_row(pipe, step, AGES),
         .calm = widens ? byte_row(pipe, step, CALM) : rcm_calm_row(pipe, y),
+#if RCM_BINNED_CALM
+        .dropped_bits = pipe->wide ? 4 : 0,
+#endif
     };
     pipe->kernels->temporal.advance_ages(&at, pipe->width);
     if (widens) {

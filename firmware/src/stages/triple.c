@@ -8,7 +8,7 @@ enum { MOST_SIGNED_BINS = 15 };
 
 typedef struct {
     int dy, dx;
-} offset;
+} direction;
 
 static rcm_lookup_shape triple_shape(const uint8_t *record) {
     const uint8_t last_bin = record[RCM_FIELD_LAST_BIN];
@@ -34,18 +34,18 @@ static void sign_corrections(rcm_lookup *lookup, int8_t *room) {
     lookup->signed_corrections = room;
 }
 
-static offset offset_of(const uint8_t *record, bool turned) {
+static direction offset_of(const uint8_t *record, bool turned) {
     const int dy = record[TRIPLE_DY], dx = (int8_t)record[TRIPLE_DX];
-    return !turned ? (offset){dy, dx} : dx > 0 ? (offset){dx, -dy} : (offset){-dx, dy};
+    return !turned ? (direction){dy, dx} : dx > 0 ? (direction){dx, -dy} : (direction){-dx, dy};
 }
 
 /* Unfiltered rows to keep. On a slant, the row being saved cannot replace the one being read. */
-static int saved_depth(offset along) {
+static int saved_depth(direction along) {
     return along.dy + (along.dy && along.dx);
 }
 
 static bool describe_triple(const uint8_t *record, int planes, rcm_traits *traits) {
-    const offset along = offset_of(record, false);
+    const direction along = offset_of(record, false);
     traits->fields = TRIPLE_DX;
     traits->planes = record[RCM_FIELD_PLANES];
     traits->table_bytes = RCM_COMPANDER_BYTES + rcm_correction_count(triple_shape(record));
@@ -91,8 +91,8 @@ static const uint8_t *neighbours(uint8_t *other, const uint8_t *row, int dx, int
     return other + dx;
 }
 
-static void filter_ring(const rcm_pipe *pipe, const rcm_lookup *lookup, offset along, uint8_t *ring,
-                        int depth, uint8_t *saved, int y) {
+static void filter_ring(const rcm_pipe *pipe, const rcm_lookup *lookup, direction along,
+                        uint8_t *ring, int depth, uint8_t *saved, int y) {
     const int width = pipe->width, kept = saved_depth(along);
     uint8_t *row = rcm_ring_row(pipe, ring, 0, depth, y);
     if (!along.dy) {
@@ -118,7 +118,7 @@ static void run_triple(const rcm_pipe *pipe, const rcm_step *step, int y) {
         const int copies = (RCM_MAX_PLANES == 1 || step->record[RCM_FIELD_PLANES] >> plane & 1)
                            << (RCM_WITH_PAPER && step->forked >> plane & 1);
         for (int turned = 0; turned < copies; turned++) {
-            const offset along = offset_of(step->record, turned);
+            const direction along = offset_of(step->record, turned);
             const int depth = turned ? pipe->turned_depth : pipe->depth;
             uint8_t *ring = rcm_nth_row(pipe, turned ? pipe->turned : pipe->rings, plane * depth);
             uint8_t *saved = along.dy ? rcm_nth_row(pipe, step->rows, used) : NULL;

@@ -19,18 +19,16 @@ AVX2_KERNEL void soften_avx2(uint8_t *out, const uint8_t *const rows[3], int cou
     }
 }
 
-/* One instruction gives eight steps across; the two lanes take the two halves of a row. */
+/* One instruction gives eight steps across. */
 AVX2_KERNEL void coarse_costs_avx2(uint16_t *costs, const uint8_t *const *now,
                                    const uint8_t *const *old, int now_x, int old_x) {
     for (int dy = 0; dy < RCM_COARSE_STEPS; dy++) {
-        __m256i sums = _mm256_setzero_si256();
+        __m128i sums = _mm_setzero_si128();
         UNROLLED for (int y = 0; y < RCM_COARSE_ROWS; y++) {
-            const __m256i wanted = load_table(now[y] + now_x);
-            sums = _mm256_add_epi16(
-                sums, _mm256_mpsadbw_epu8(load_table(old[y + dy] + old_x), wanted, 5 << 3));
+            sums = _mm_add_epi16(
+                sums, _mm_mpsadbw_epu8(load16(old[y + dy] + old_x), load16(now[y] + now_x), 0));
         }
-        store16(costs + dy * RCM_COARSE_STEPS,
-                _mm_add_epi16(_mm256_castsi256_si128(sums), _mm256_extracti128_si256(sums, 1)));
+        store16(costs + dy * RCM_COARSE_STEPS, sums);
     }
 }
 
@@ -101,14 +99,14 @@ AVX2_INLINE __m256i moved_down(const uint8_t *const *rows, ptrdiff_t at, const i
                        load32(rows[2] + at), shares);
 }
 
-AVX2_INLINE __m256i moved_block(const rcm_moving *from, ptrdiff_t x, int down, int across) {
-    const uint8_t *const *rows = from->rows + (down >> 2);
-    const ptrdiff_t at = from->offset + 2 * (x + (across >> 2));
-    const int16_t *by_down = from->shares[down & 3], *by_across = from->shares[across & 3];
-    if (!(across & 3)) {
-        return down & 3 ? moved_down(rows, at, by_down) : load32(rows[0] + at);
+AVX2_INLINE __m256i moved_block(const rcm_moving *from, const rcm_source *source) {
+    const uint8_t *const *rows = from->rows + source->row;
+    const ptrdiff_t at = from->offset + source->at;
+    const int16_t *by_down = from->shares[source->down], *by_across = from->shares[source->across];
+    if (!source->across) {
+        return source->down ? moved_down(rows, at, by_down) : load32(rows[0] + at);
     }
-    if (!(down & 3)) {
+    if (!source->down) {
         const uint8_t *row = rows[0] + at;
         return cubic_words(load32(row - 2), load32(row), load32(row + 2), load32(row + 4),
                            by_across);
@@ -120,9 +118,9 @@ AVX2_INLINE __m256i moved_block(const rcm_moving *from, ptrdiff_t x, int down, i
 AVX2_KERNEL void differ_moved_avx2(int16_t *out, const rcm_moving *old, const int16_t *now,
                                    int count) {
     const rcm_moving from = *old;
-    const int8_t *vector = from.vectors;
-    for (ptrdiff_t x = 0; x < count; x += RCM_BLOCK, vector += 2) {
-        store32(out + x, differed(moved_block(&from, x, vector[0], vector[1]), load32(now + x)));
+    const rcm_source *source = from.sources;
+    for (ptrdiff_t x = 0; x < count; x += RCM_BLOCK, source++) {
+        store32(out + x, differed(moved_block(&from, source), load32(now + x)));
     }
 }
 
