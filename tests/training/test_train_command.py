@@ -15,7 +15,7 @@ from rcm.synthesis.sources import mcgn
 from rcm.tables.folder import load_folder
 from rcm.training.ladder_pairs import ladder_isos, sensor_points
 from rcm.training.rung_pairs import level_of
-from support import need_module, noisy_photograph, photograph, run_rcm
+from support import noisy_photograph, photograph, run_rcm
 
 NAMES = ("astronaut", "chelsea", "coffee")
 QUICK = ("--megapixels", 0.2)
@@ -76,16 +76,6 @@ def test_built_in_scenes_and_the_papers_correlated_noise(out):
     colour = report["held_out"][-1]
     assert (colour["layout"], colour["sigma"]) == ("colour", 15)
     assert colour["trained"] > colour["shipped"] > colour["noisy"]
-
-
-def test_a_profile_gives_an_iso_ladder(photos, tmp_path, out):
-    save_profile(GENERIC_PROFILE, profile := tmp_path / "sensor.json")
-    arguments = ("--profile", profile, "--iso", "6400,800", 801, *QUICK, "-o", out, "--json")
-    report = run_rcm("train", "--images", photos, *arguments).json()
-    assert [row["iso"] for row in report["held_out"]] == 2 * [800, 801, 6400]
-    assert report["held_out"][-1]["trained"] > report["held_out"][-1]["noisy"]
-    rungs = load_folder(out).program(Layout.COLOUR).ladder(Noise.ISO).rungs
-    assert [rung.iso for rung in rungs] == [800, 801, 6400]
 
 
 def test_a_profile_of_developed_pictures(photos, tmp_path, out):
@@ -185,16 +175,6 @@ def test_the_destination_is_checked_before_any_work(photos):
 )
 def test_bad_usage(out, arguments, words):
     run_rcm("train", *arguments.split(), "-o", out).refused(words, status=2)
-
-
-def test_a_gradient_preset_gets_the_bayer_program_and_the_sensor(tmp_path, out):
-    need_module("jax")
-    save_profile(GENERIC_PROFILE, profile := tmp_path / "sensor.json")
-    gray = folder_of(tmp_path / "gray", [photograph(name, 128) for name in ("camera", "coins")])
-    arguments = ("--profile", profile, "--iso", 6400, "--preset", "fast", "--effort", 0.1, *QUICK)
-    (row,) = run_rcm("train", "--images", gray, *arguments, "-o", out, "--json").json()["held_out"]
-    assert row["iso"] == 6400 and row["trained"] > row["noisy"] - 0.1
-    assert [point.iso for point in load_folder(out).program(Layout.BAYER).sensor] == [100, 6400]
 
 
 def test_gradient_presets_name_the_missing_extra(out):

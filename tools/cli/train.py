@@ -1,7 +1,6 @@
 """`rcm train`: a table set from clean photographs and a noise model, or from pairs."""
 
 import argparse
-from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,7 +11,7 @@ from rcm.model.errors import UsageError
 from rcm.tables import PRESETS
 
 if TYPE_CHECKING:
-    from rcm.training.report import Score
+    from rcm.training.job import Outcome
 
 MEGAPIXELS, DENSE_MEGAPIXELS = 12, 60
 
@@ -89,12 +88,14 @@ def _check_usage(args: argparse.Namespace) -> None:
         raise UsageError(f"--effort and --checkpoint are for fast and best, not {args.preset}")
 
 
-def _print_scores(scores: Sequence["Score"], preset: str) -> None:
-    rows = [["held out, dB", "pictures", "noisy", f"shipped {preset}", "trained"]]
-    for score in scores:
-        rung = f"ISO {score.iso}" if score.iso else f"sigma {score.sigma:g}"
-        figures = (f"{value:.2f}" for value in (score.noisy, score.shipped, score.trained))
-        rows.append([f"{score.layout}, {rung}", str(score.pictures), *figures])
+def _print_scores(outcome: "Outcome", preset: str) -> None:
+    rows = [["held out, dB", "pictures", "noisy", f"shipped {preset}", "trained", "least gain"]]
+    for kind, scores in (("", outcome.held_out), (" video", outcome.held_out_video)):
+        for score in scores:
+            rung = f"ISO {score.iso}" if score.iso else f"sigma {score.sigma:g}"
+            figures = (f"{value:.2f}" for value in (score.noisy, score.shipped, score.trained))
+            label = f"{score.layout}{kind}, {rung}"
+            rows.append([label, str(score.pictures), *figures, f"{score.worst:+.2f}"])
     options.print_table(rows)
 
 
@@ -117,14 +118,11 @@ def run(args: argparse.Namespace) -> int:
         pairs=args.pairs,
     )
     megapixels = args.megapixels or (DENSE_MEGAPIXELS if args.dense else MEGAPIXELS)
-    pictures, scores = train_into(
-        args.output, trainer, noise, args.images, megapixels, options.notice
-    )
+    outcome = train_into(args.output, trainer, noise, args.images, megapixels, options.notice)
     if args.json:
         report = {"output": args.output, "preset": args.preset, "seed": args.seed}
-        report |= {"pictures": pictures, "held_out": [asdict(each) for each in scores]}
-        options.print_json(report)
+        options.print_json(report | asdict(outcome))
     else:
-        _print_scores(scores, args.preset)
+        _print_scores(outcome, args.preset)
         print(f"wrote {args.output}; make a blob with: rcm pack {args.output} -o tables.rcm")
     return 0

@@ -88,7 +88,7 @@ class Camera:
 
     def develop(self, config: Config, tap: pipeline.Tap | None = None) -> np.ndarray:
         """Returns the picture cropped and upright."""
-        cleaner = self._cleaner(config.defects.enabled or config.raw_denoise.is_active)
+        cleaner = self.cleaner(config.defects.enabled or config.raw_denoise.is_active)
         raw = self._to_filter(config.raw_denoise)
         return raw.upright(pipeline.develop(raw, config, cleaner, tap, self._settings.threads))
 
@@ -102,7 +102,7 @@ class Camera:
         raw = self._to_filter(block)
         if not (block.is_active or repair_defects):
             return raw.pixels
-        return self._cleaner(True).any_mosaic(raw, block, repair_defects)
+        return self.cleaner(True).any_mosaic(raw, block, repair_defects)
 
     def noise_report(self) -> dict[str, Any]:
         origin, noise = self._noise
@@ -130,7 +130,7 @@ class Camera:
             self._destriper = striped.capture_destriper(raw, stripes, self._settings, self._streams)
         return striped.destriped(raw, self._destriper)
 
-    def _cleaner(self, cleans_mosaic: bool) -> FirmwareCleaner:
+    def cleaner(self, cleans_mosaic: bool) -> FirmwareCleaner:
         noise = self._noise[1] if cleans_mosaic else None
         if noise:  # The firmware sees the rounding to whole codes as noise too.
             noise = replace(noise, read=noise.read + 1 / (12 * self.raw.spans[0] ** 2))

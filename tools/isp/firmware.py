@@ -57,7 +57,7 @@ class FirmwareCleaner:
     ) -> None:
         self._tables = load_tables(settings.preset, settings.tables)
         self._settings = replace(settings, tables=self._tables, iso=None)
-        self._noise, self._iso = noise, iso
+        self.noise, self._iso = noise, iso
         self._histories = histories or Histories()
 
     @cached_property
@@ -71,7 +71,7 @@ class FirmwareCleaner:
         settings = replace(settings, black=black, repair_defects=repair_defects)
         if not self.has_bayer_program:
             settings = replace(settings, tables=load_tables(STAND_IN_PRESET))
-        if noise := self._noise:
+        if noise := self.noise:
             shot, read = noise.shot * span, min(noise.read * span**2, 4000**2)
             black += round(noise.zero * span)
             settings = replace(settings, sigma=None, black=black, shot=shot, read=read)
@@ -102,7 +102,7 @@ class FirmwareCleaner:
         return np.clip(raw.pixels + change, 0, 0xFFFF).astype(np.uint16)
 
     def frame(self, frame: YuvFrame, config: Config) -> YuvFrame:
-        width, settings = frame.luma.shape[1], self._last_block(config, Layout.COLOUR)
+        width, settings = frame.luma.shape[1], self.last_block(config, Layout.COLOUR)
         planes = self._histories.denoise(
             "denoise", frame.planes(), frame.format, width, settings, frame.limited_range
         )
@@ -111,20 +111,20 @@ class FirmwareCleaner:
     def picture(self, picture: np.ndarray, config: Config) -> np.ndarray:
         layout = Layout.COLOUR if picture.ndim == 3 else Layout.GRAY
         settings, (form, planes) = (
-            self._last_block(config, layout),
+            self.last_block(config, layout),
             as_frame(np.atleast_3d(picture)),
         )
         (result,) = self._histories.denoise("denoise", planes, form, picture.shape[1], settings)
         return result.view(form.sample_type).reshape(picture.shape)
 
-    def _last_block(self, config: Config, layout: Layout) -> Settings:
+    def last_block(self, config: Config, layout: Layout) -> Settings:
         settings = replace(_controlled(self._settings, config.denoise), sigma=None)
         role = Role.VIDEO if settings.temporal else Role.PICTURE
         if self._iso and self._tables.table_set.program(layout, role).ladder(Noise.ISO):
             return replace(settings, iso=min(self._iso * config.digital_gain, ISO_RANGE[1]))
-        if self._noise and config.raw_denoise.is_active:
+        if self.noise and config.raw_denoise.is_active:
             # The mosaic's filter leaves blotches, which a measurement would take for detail.
-            sigma = RESIDUE * self._noise.at_mid_gray(config.digital_gain)
+            sigma = RESIDUE * self.noise.at_mid_gray(config.digital_gain)
             multiple = SUBSAMPLED_CHROMA if config.yuv.enabled else FULL_CHROMA
             chroma = min(multiple * settings.chroma_strength, 255)
             return replace(settings, sigma=min(sigma, 255), chroma_strength=chroma)

@@ -32,15 +32,15 @@ def densified(stage: AnyStage) -> AnyStage:
     return replace(stage, last_bin=255, centre_bits=8) if isinstance(stage, Lookup) else stage
 
 
-def _planes(picture: Array) -> list[Array]:
-    if picture.ndim == 2:
-        return [picture]
+def _planes(picture: Array, is_yuv: bool) -> list[Array]:
+    if picture.ndim == 2 or is_yuv:
+        return list(np.moveaxis(np.atleast_3d(picture), -1, 0))
     return colour.to_opponent(list(np.moveaxis(picture, -1, 0).astype(np.int32, "C")), wide=False)
 
 
-def _sample(noisy: Array, target: Array) -> Array:
-    estimate = _planes(noisy)
-    layers = [estimate, estimate, _planes(target), np.moveaxis(np.atleast_3d(target), -1, 0)]
+def _sample(noisy: Array, target: Array, is_yuv: bool) -> Array:
+    estimate, wanted = _planes(noisy, is_yuv), _planes(target, is_yuv)
+    layers = [estimate, estimate, wanted, np.moveaxis(np.atleast_3d(target), -1, 0)]
     return np.array(layers, np.uint8)
 
 
@@ -51,12 +51,12 @@ def _members(stage: Lookup) -> list[int]:
 class Cascade:
     """Training samples on their way through a program."""
 
-    def __init__(self, pairs: Iterable[Pair], dense: bool = False) -> None:
+    def __init__(self, pairs: Iterable[Pair], dense: bool = False, is_yuv: bool = False) -> None:
         self._samples, self._dense = DiskArrays(), dense
         self._forked, self._in_rgb = 0, False
         errors, noises, sizes = [], [], []
         for noisy, target in pairs:
-            self._samples.append(sample := _sample(noisy, target))
+            self._samples.append(sample := _sample(noisy, target, is_yuv))
             errors.append(list(map(counts.squared_error, sample[ESTIMATE], sample[TARGET])))
             noises.append(np.square(noisy.astype(np.float32) - target).mean(dtype=float))
             sizes.append(sample[0, 0].size)
@@ -169,13 +169,18 @@ def _to_rgb(sample: Array) -> None:
 
 
 def train_rung(
-    stages: Sequence[Stage], pairs: Iterable[Pair], dense: bool = False, refined: bool = False
+    stages: Sequence[Stage],
+    pairs: Iterable[Pair],
+    dense: bool = False,
+    refined: bool = False,
+    is_yuv: bool = False,
 ) -> list[Tables]:
     """Tables for `stages`, or with `dense` for their densified forms.
 
-    Only compact chains of triple stages without centre bins can be `refined`.
+    Only compact chains of triple stages without centre bins can be `refined`. Pairs that
+    are YUV hold a chroma program's planes in place of RGB.
     """
-    cascade = Cascade(pairs, dense)
+    cascade = Cascade(pairs, dense, is_yuv)
     tables = [
         cascade.learn(stage, following)
         for stage, following in zip(stages, [*stages[1:], None], strict=True)

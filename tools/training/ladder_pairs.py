@@ -23,7 +23,6 @@ SILENCE = 2.0**-32  # stands for a variance of zero, which has no logarithm
 class LadderPairs:
     noise: Noise
     rungs: Mapping[Layout, Sequence[RungPairs]]
-    sensor: Sequence[SensorPoint] = ()
 
 
 def source_ladder(
@@ -62,8 +61,13 @@ def ladder_isos(profile: NoiseProfile) -> list[int]:
     return isos
 
 
-def sensor_points(profile: NoiseProfile, isos: Sequence[int]) -> list[SensorPoint]:
-    """Raw noise at the ladder's ISOs and, where there is room, at the profile's own."""
+def sensor_points(
+    profile: NoiseProfile, isos: Sequence[int], rounding: float = 0
+) -> list[SensorPoint]:
+    """Raw noise at the ladder's ISOs and, where there is room, at the profile's own.
+
+    `rounding` is the variance that whole codes add, which a profile leaves out.
+    """
 
     def logarithm(variance: float) -> int:
         return round(OCTAVE * math.log2(max(variance, SILENCE)))
@@ -72,7 +76,7 @@ def sensor_points(profile: NoiseProfile, isos: Sequence[int]) -> list[SensorPoin
     points = []
     for iso in sorted(every if len(every) <= MAX_RUNGS else isos):
         noise = SensorNoise.of(profile.raw_at(iso))
-        shot, read = noise.shot * FULL_SCALE, noise.read * FULL_SCALE**2
+        shot, read = noise.shot * FULL_SCALE, (noise.read + rounding) * FULL_SCALE**2
         points.append(SensorPoint(iso, logarithm(shot), logarithm(read)))
     return points
 
@@ -90,7 +94,6 @@ def profile_ladder(
     return LadderPairs(
         Noise.ISO,
         {layout: iso_rungs(photographs, layout, sources, seed) for layout in photographs.layouts},
-        sensor_points(profile, isos) if profile.domain == "raw" else (),
     )
 
 

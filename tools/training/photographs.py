@@ -22,6 +22,7 @@ CROP_SIDE, HELD_OUT_SIDE, MIN_SIDE = 192, 512, 32
 HOLD_OUT_EVERY, MAX_HELD_OUT = 10, 12
 MAX_REUSE = 8  # a crop has eight orientations; beyond them only the noise would be new
 SCENES, SCENE_SIDE = 40, 384
+COLOUR_LAYOUTS = (Layout.GRAY, Layout.COLOUR)
 
 # Gives the views of one scene, stacked: a clean picture, or a noisy one and its target.
 Loader = Callable[[], Array]
@@ -153,6 +154,6 @@ def gather(
 def _add(found: Photographs, views: Array, pixels: float, rng: np.random.Generator) -> None:
     found.pictures += 1
     if views.ndim == 4:
-        found.layouts = (Layout.GRAY, Layout.COLOUR)
+        found.layouts = COLOUR_LAYOUTS
     for crop in _crops(views, pixels, rng):
         found.crops.append(crop)

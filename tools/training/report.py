@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from rcm.engine import Settings, load_tables
 from rcm.engine.arrays import denoise_array
@@ -24,6 +25,14 @@ class Score:
     noisy: float
     shipped: float
     trained: float
+    worst: float  # the least that a picture gains over the shipped tables
+
+
+def score_of(layout: str, sigma: float, iso: int | None, rows: ArrayLike) -> Score:
+    """From a row for each picture: its PSNR as it comes, shipped and trained."""
+    noisy, shipped, trained = columns = np.transpose(rows)
+    figures = np.round([*columns.mean(axis=1), np.min(trained - shipped)], 3).tolist()
+    return Score(layout, float(f"{sigma:.3g}"), iso, len(noisy), *figures)
 
 
 def _settings(noise: Noise, rung: RungPairs, trained: Settings, preset: str) -> list[Settings]:
@@ -44,6 +53,5 @@ def held_out_scores(
             results = [noisy, *(denoise_array(noisy, each) for each in settings)]
             rows.append([capped_psnr(result, target) for result in results])
         if rows:
-            label = layout.name.lower(), float(f"{rung.sigma:.3g}"), rung.iso or None
-            scores.append(Score(*label, len(rows), *np.mean(rows, axis=0).round(3).tolist()))
+            scores.append(score_of(layout.name.lower(), rung.sigma, rung.iso or None, rows))
     return scores

@@ -1,6 +1,6 @@
 """Trains a table set of any preset's shape from the pairs of a ladder."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from rcm.engine import load_tables
 from rcm.extras import install_command
 from rcm.model.errors import RcmError, UsageError
 from rcm.model.program import MAX_RUNGS, Layout, Program, Role, TableSet
+from rcm.tables.chroma import chroma_parts
 from rcm.training.counting import count_program
 from rcm.training.designs import DESIGNS
 from rcm.training.ladder_pairs import LadderPairs
@@ -55,12 +56,9 @@ class Trainer:
                 )
                 for each in programs
             ]
+            programs += chroma_parts(programs)
         # Stabilising makes every sensor's raw noise alike, so the shipped tables serve.
-        programs += [
-            replace(each, sensor=ladder.sensor)
-            for each in shipped.programs
-            if each.layout == Layout.BAYER
-        ]
+        programs += [each for each in shipped.programs if each.layout == Layout.BAYER]
         return TableSet(name, programs)
 
     def _program(self, ladder: LadderPairs, layout: Layout) -> Program:

@@ -5,12 +5,13 @@ import sys
 from pathlib import Path
 
 from rcm.model.errors import RcmError
-from rcm.studies.sensor import accuracy, camera, figure7
+from rcm.studies.sensor import accuracy, camera, figure7, tuning
 
 EXPERIMENTS = {
     "calibration": accuracy.report,
     "figure7": figure7.report,
     "pipeline": camera.report_quality,
+    "tuning": tuning.report,
     "speed": camera.report_speed,
 }
 

@@ -1,0 +1,1 @@
+"""Tunes a preset to one sensor, inside the camera that `rcm simulate` runs."""
