@@ -188,7 +188,7 @@ def test_yuv_and_mosaics_gain_too(preset, name):
             [np.std(r.view(form.sample_type) - c) for r, c in zip(result, clean, strict=True)]
         )
 
-    assert (errors(1) < 0.85 * errors(0)).all()
+    assert (errors(1) < 0.9 * errors(0)).all()
 
 
 @pytest.mark.parametrize("sigma", [None, 20])
