@@ -41,6 +41,7 @@ class Flag(IntFlag):
     TEMPORAL = 64
     MOTION = 128
     FROM_OUTPUT = 256
+    NO_AVX512 = 512
 
 
 def layouts(form: Format) -> list[Layout]:

@@ -141,7 +141,8 @@ enum rcm_flag {
     RCM_PLAIN_C = 32,        /* use no vector kernels; the pixels are the same */
     RCM_TEMPORAL = 64,       /* filter across frames too: see rcm_set_history */
     RCM_MOTION = 128,        /* with RCM_TEMPORAL: follow motion of up to 16 samples a frame */
-    RCM_FROM_OUTPUT = 256 /* with RCM_TEMPORAL and no motion: the previous output is the history */
+    RCM_FROM_OUTPUT = 256,   /* with RCM_TEMPORAL and no motion: the last output is the history */
+    RCM_NO_AVX512 = 512      /* on x86-64, stop at AVX2; the pixels are the same */
 };
 
 typedef struct rcm_config {
@@ -170,7 +171,7 @@ RCM_API int rcm_query(const rcm_tables *tables, const rcm_config *config, rcm_ne
 RCM_API int rcm_init(rcm_context **context, const rcm_tables *tables, const rcm_config *config,
                      void *memory, size_t memory_size);
 
-/* The kernels in use: "scalar", "avx2", "neon", ...; "" for a context never built. */
+/* The kernels in use: "scalar", "avx2", "avx512", "neon", ...; "" for a context never built. */
 RCM_API const char *rcm_isa(const rcm_context *context);
 
 /* ---- Frames ---- */

@@ -5,7 +5,7 @@
 #include "kernel_cases.h"
 #include "port.h"
 
-enum { TRIALS = 48, NAME_BYTES = 32, MEMORY_BYTES = BENCH_ROWS * BENCH_STRIDE, SHORT_ROW = 100 };
+enum { TRIALS = 48, NAME_BYTES = 40, MEMORY_BYTES = BENCH_ROWS * BENCH_STRIDE, SHORT_ROW = 100 };
 
 static int pixel_bytes(char row) {
     return row >= 'a' ? row - 'a' + 1 : row - '0';
@@ -71,40 +71,58 @@ static uint32_t time_calls(const rcm_kernels *kernels, const kernel_case *kernel
     return port_ticks_since(before);
 }
 
-static bool is_tuned(const rcm_kernels kernels[2], const kernel_case *kernel) {
+/* Plain C, the fastest kernels, and any that those replace. */
+static const uint32_t table_flags[] = {RCM_PLAIN_C, 0, RCM_NO_AVX512};
+enum { TABLES = 2 + RCM_AVX512 };
+
+/* Whether a table's kernel is another than that of the table before. */
+static bool is_new(const rcm_kernels *kernels, const kernel_case *kernel) {
     void (*functions[2])(void);
     for (int n = 0; n < 2; n++) {
-        memcpy(&functions[n], (const uint8_t *)&kernels[n] + kernel->place, sizeof functions[n]);
+        memcpy(&functions[n], (const uint8_t *)(kernels - n) + kernel->place, sizeof functions[n]);
     }
     return functions[0] != functions[1];
 }
 
-static void check(const rcm_kernels kernels[2], const kernel_case *kernel, bench benches[2],
-                  uint32_t rounds) {
+/* A kernel that is not the fastest is named with its instruction set. */
+static void report_name(const rcm_kernels *kernels, int table, const kernel_case *kernel) {
+    char name[NAME_BYTES] = {0};
+    size_t used = 0;
+    if (table > 1) {
+        port_copy_name(name, sizeof name / 2, kernels[table].isa);
+        while (name[used]) {
+            used++;
+        }
+        name[used++] = ' ';
+    }
+    port_copy_name(name + used, sizeof name - used, kernel->name);
+    port_write(PORT_REPORTS, name, sizeof name);
+}
+
+static void check(const rcm_kernels *kernels, int table, const kernel_case *kernel,
+                  bench benches[2], uint32_t rounds) {
     int wrong_trial = 0;
     for (int trial = 0; trial < TRIALS && !wrong_trial; trial++) {
         for (int n = 0; n < 2; n++) {
             set_up(&benches[n], kernel, trial);
-            kernel->call(&kernels[n], &benches[n]);
+            kernel->call(&kernels[n * table], &benches[n]);
         }
         wrong_trial = agree(&benches[0], &benches[1], kernel) ? 0 : trial + 1;
     }
-    char name[NAME_BYTES] = {0};
-    port_copy_name(name, sizeof name, kernel->name);
-    port_write(PORT_REPORTS, name, sizeof name);
+    report_name(kernels, table, kernel);
     port_report((uint32_t)wrong_trial);
     port_report((uint32_t)benches[0].count);
     port_report(rounds * BENCH_WIDTH);
     for (int n = 0; n < 2; n++) {
-        port_report(time_calls(&kernels[n], kernel, &benches[n], rounds));
+        port_report(time_calls(&kernels[n * table], kernel, &benches[n], rounds));
     }
 }
 
 /* False if there is no room. */
-static bool check_all(const rcm_kernels kernels[2], const kernel_case *kernel, uint32_t rounds) {
+static bool check_all(const rcm_kernels *kernels, const kernel_case *kernel, uint32_t rounds) {
     static bench benches[2];
     for (; kernel->name; kernel++) {
-        if (!is_tuned(kernels, kernel)) {
+        if (!is_new(&kernels[1], kernel)) {
             continue;
         }
         uint8_t *memory = port_allocate(2 * (MEMORY_BYTES + BENCH_TABLE_BYTES));
@@ -115,19 +133,21 @@ static bool check_all(const rcm_kernels kernels[2], const kernel_case *kernel, u
             benches[n].memory = memory + n * (MEMORY_BYTES + BENCH_TABLE_BYTES);
             benches[n].tables = benches[n].memory + MEMORY_BYTES;
         }
-        check(kernels, kernel, benches, rounds);
+        for (int table = 1; table < TABLES && is_new(&kernels[table], kernel); table++) {
+            check(kernels, table, kernel, benches, rounds);
+        }
         port_release(memory);
     }
     return true;
 }
 
 int main(void) {
-    static rcm_kernels kernels[2];
+    static rcm_kernels kernels[TABLES];
     uint8_t job[4];
     port_read(PORT_JOB, 0, job, sizeof job);
     port_report(port_calibrate());
-    for (int n = 0; n < 2; n++) {
-        rcm_choose_kernels(&kernels[n], n == 0);
+    for (int n = 0; n < TABLES; n++) {
+        rcm_choose_kernels(&kernels[n], table_flags[n]);
     }
     const uint32_t rounds = rcm_read_u32(job);
     return !check_all(kernels, kernel_cases, rounds) || !check_all(kernels, fused_cases, rounds) ||

@@ -6,7 +6,7 @@
 #include "plan.h"
 
 enum {
-    ALL_FLAGS = 2 * RCM_FROM_OUTPUT - 1,
+    ALL_FLAGS = 2 * RCM_NO_AVX512 - 1,
     MISSING_FLAGS = (RCM_WITH_MEASURE ? 0 : RCM_MEASURE) | (RCM_WITH_GRAIN ? 0 : RCM_GRAIN) |
         (RCM_WITH_TEMPORAL ? 0 : RCM_TEMPORAL) | (RCM_WITH_MOTION ? 0 : RCM_MOTION),
     /* Room to align the start, and for vector loads that run past the last table or row. */
@@ -28,12 +28,12 @@ static int check_config(const rcm_config *config) {
     }
     const uint32_t flags = config->flags;
     const uint32_t most_bits = bayer ? 14 : format <= RCM_BGR || rcm_is_planar(format) ? 16 : 8;
-    const uint32_t misfits = ~(uint32_t)ALL_FLAGS | (bayer ? RCM_MEASURE : RCM_REPAIR_DEFECTS) |
+    const uint32_t misfits = (bayer ? RCM_MEASURE : RCM_REPAIR_DEFECTS) |
                              (bayer || rgb ? RCM_LIMITED_RANGE : 0) |
                              (flags & RCM_TEMPORAL ? 0 : RCM_MOTION | RCM_FROM_OUTPUT) |
                              (flags & RCM_FROM_OUTPUT ? RCM_MOTION : 0);
     if (config->width - 1 >= RCM_MAX_WIDTH || config->bits > most_bits || bits_of(config) < 8 ||
-        flags & misfits || (bayer && config->width & 1)) {
+        flags & (misfits | ~(uint32_t)ALL_FLAGS) || (bayer && config->width & 1)) {
         return RCM_E_ARGUMENT;
     }
     return flags & MISSING_FLAGS ? RCM_E_UNSUPPORTED : RCM_OK;
@@ -166,7 +166,7 @@ int rcm_init(rcm_context **context, const rcm_tables *tables, const rcm_config *
     made->has_chroma_pipe = rcm_is_yuv(made->format);
     made->bits = (uint8_t)bits_of(config);
     made->latency = (int)needs.latency;
-    rcm_choose_kernels(&made->kernels, config->flags & RCM_PLAIN_C);
+    rcm_choose_kernels(&made->kernels, config->flags);
     return RCM_OK;
 }
 

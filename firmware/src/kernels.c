@@ -1,6 +1,8 @@
 #include "kernels.h"
 
-void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
+#include "rcm.h"
+
+void rcm_choose_kernels(rcm_kernels *kernels, uint32_t flags) {
 #if RCM_TUNED
     *kernels = (rcm_kernels){0};
 #endif
@@ -17,9 +19,9 @@ void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
     rcm_plain_grouped_kernels(&kernels->grouped);
 #endif
 #if RCM_TUNED
-    if (!plain) {
-        rcm_tune_kernels(kernels);
+    if (!(flags & RCM_PLAIN_C)) {
+        rcm_tune_kernels(kernels, flags);
     }
 #endif
-    (void)plain;
+    (void)flags;
 }

@@ -163,11 +163,11 @@ typedef struct {
 #endif
 } rcm_kernels;
 
-/* The plain C kernels, or the fastest that this processor runs. */
-void rcm_choose_kernels(rcm_kernels *kernels, int plain);
+/* The fastest kernels that this processor runs, and that a context's `flags` allow. */
+void rcm_choose_kernels(rcm_kernels *kernels, uint32_t flags);
 
 /* Overrides the entries that the instruction set has kernels for: x86/init.c or arm/init.c. */
-void rcm_tune_kernels(rcm_kernels *kernels);
+void rcm_tune_kernels(rcm_kernels *kernels, uint32_t flags);
 
 void rcm_pixel_kernels(rcm_kernels *kernels);
 void rcm_means_kernels(rcm_kernels *kernels);

@@ -11,6 +11,13 @@
 #define RCM_AVX2 0
 #endif
 
+/* Older compilers lack some of the intrinsics. */
+#if RCM_AVX2 && (__GNUC__ >= 8 || (defined(__clang__) && __clang_major__ >= 11))
+#define RCM_AVX512 1
+#else
+#define RCM_AVX512 0
+#endif
+
 #if RCM_WITH_SIMD && defined(__GNUC__) && !defined(__ARM_BIG_ENDIAN) && defined(__ARM_NEON)
 #define RCM_NEON 1
 #else

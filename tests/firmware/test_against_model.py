@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import rcm
-from rcm.engine import FORMATS, PRESETS, LoadedTables, load_tables
+from rcm.engine import FORMATS, PRESETS, LoadedTables, active_isa, load_tables
 from rcm.engine.bands import BandedFilter
 from rcm.model.frame import Flag, Model
 from rcm.model.gain import Gain
@@ -29,7 +29,7 @@ def assert_engines_agree(tables, form, width, frame, flags, controls, threads=1)
     if blind:
         controls = replace(controls, measured=model.measure(frame, controls.range))
     expected = model.denoise(frame, controls)
-    for isa in (Flag(0), Flag.PLAIN_C):
+    for isa in (Flag(0), Flag.NO_AVX512, Flag.PLAIN_C):
         if blind:
             gauge = firmware.Context(tables.native, width, form, flags | isa | Flag.MEASURE)
             measured = gauge.measure(frame, model.feature_counts, controls.range)
@@ -94,6 +94,17 @@ def test_photographs(preset, scene, sigma, monkeypatch):
     noisy, _ = noisy_photograph(scene, 150, 171)
     expected = rcm.denoise(noisy, preset=preset, sigma=sigma, engine="model")
     assert not np.array_equal(expected, noisy)
-    for isa in ("", "scalar"):
+    for isa in ("", "avx2", "scalar"):
         monkeypatch.setenv("RCM_ISA", isa)
         np.testing.assert_array_equal(rcm.denoise(noisy, preset=preset, sigma=sigma), expected)
+
+
+def test_the_environment_narrows_the_kernels(monkeypatch):
+    def isa_under(name):
+        monkeypatch.setenv("RCM_ISA", name)
+        return active_isa()
+
+    fastest = isa_under("")
+    assert isa_under("scalar") == "scalar"
+    assert isa_under("avx512") == fastest
+    assert isa_under("avx2") == {"avx512": "avx2"}.get(fastest, fastest)

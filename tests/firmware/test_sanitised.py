@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from rcm.engine import PRESETS, load_tables
+from rcm.engine import PRESETS, active_isa, load_tables
 from rcm.model.frame import Flag
 from rcm.verify.results import Status
 from rcm.verify.session import Plan, Session
@@ -18,16 +18,16 @@ from support.builds import SANITISERS, random_cases
 @pytest.mark.parametrize(
     "group", [*PRESETS, "random", "calls", "synthetic gains", "synthetic video gains"]
 )
-def test_both_instruction_sets(group, sanitised_library, tmp_path, monkeypatch):
+def test_each_instruction_set(group, sanitised_library, tmp_path, monkeypatch):
     monkeypatch.setattr(Session, "_kernels_are_hidden", lambda _: group != "random")  # once will do
     if group in PRESETS:
         cases = cases_for(Subject(load_tables(group)))
     else:
         cases = random_cases(range(24)) if group == "random" else library_cases()[group]
-    plain = [replace(case, flags=Flag.PLAIN_C) for case in cases]
+    groups = {"tuned": cases, "plain": [replace(case, flags=Flag.PLAIN_C) for case in cases]}
+    if active_isa() == "avx512" and group not in PRESETS:  # which are slow, and add little
+        groups["avx2"] = [replace(case, flags=Flag.NO_AVX512) for case in cases]
     toolchain = Toolchain(TARGETS["host"], tmp_path, "clang", tuple(SANITISERS))
-    result = Session(
-        toolchain, Plan({"tuned": cases, "plain": plain}, 60, prebuilt=sanitised_library)
-    ).run()
+    result = Session(toolchain, Plan(groups, 60, prebuilt=sanitised_library)).run()
     assert [check for check in result.checks if check.status != Status.PASSED] == []
     assert len(result.checks) > 2 * len(cases) > 40

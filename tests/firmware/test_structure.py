@@ -44,7 +44,7 @@ def test_calls_make_no_circle(tmp_path):
 
 def test_generic_files_name_no_instruction_set():
     names = re.compile(
-        r'RCM_(AVX2|NEON|HELIUM|DSP)\b|rcm_(avx2|vector|dsp)_|#include ".*(x86|arm)/'
+        r'RCM_(AVX2|AVX512|NEON|HELIUM|DSP)\b|rcm_(avx2|avx512|vector|dsp)_|#include ".*(x86|arm)/'
     )
     naming = {module(path) for path in FILES if names.search(path.read_text("utf-8"))}
     assert {name for name in naming if not name.startswith(("x86/", "arm/"))} == {"processor"}

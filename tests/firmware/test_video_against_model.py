@@ -57,7 +57,7 @@ def test_random_tables_formats_and_changing_controls(seed, wide):
         model, within = Model(tables.table_set, form, width, flags), random_range(rng, form, flags)
         engines = [
             (BandedFilter(tables, form, width, height, flags | isa, threads), FirmwareHistory())
-            for isa, threads in ((Flag(0), 1), (Flag.PLAIN_C, 1), (Flag(0), 3))
+            for isa, threads in ((Flag(0), 1), (Flag.NO_AVX512, 1), (Flag.PLAIN_C, 1), (Flag(0), 3))
         ]
         history, controls = History(), random_controls(rng, form)
         for frame in drifting_frames(rng, form, width, height, 4):

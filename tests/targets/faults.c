@@ -1,10 +1,11 @@
 /* Stands in front of rcm_choose_kernels, and spoils the tuned kernels as FAULT says. */
 #include "../src/kernels.h"
+#include "rcm.h"
 
 enum { WRONG_TRIPLE, WRONG_GAIN, WRONG_SPLIT, WRONG_BLEND, OVERRUN, HANG, BAD_ADDRESS, UNALIGNED };
 enum { COLUMN = 5 };
 
-void sound_choose_kernels(rcm_kernels *kernels, int plain);
+void sound_choose_kernels(rcm_kernels *kernels, uint32_t flags);
 
 static rcm_kernels sound;
 
@@ -46,10 +47,10 @@ static void merge3(uint8_t *line, const uint8_t *a, const uint8_t *b, const uint
     sound.merge3(line, a, b, c, count + (FAULT == OVERRUN));
 }
 
-void rcm_choose_kernels(rcm_kernels *kernels, int plain) {
-    sound_choose_kernels(&sound, plain);
+void rcm_choose_kernels(rcm_kernels *kernels, uint32_t flags) {
+    sound_choose_kernels(&sound, flags);
     *kernels = sound;
-    if (plain) {
+    if (flags & RCM_PLAIN_C) {
         return;
     }
     kernels->triple_down = triple_down;

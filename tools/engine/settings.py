@@ -38,11 +38,12 @@ def _fixed(value: float, one: int = ONE) -> int:
     return max(round(float(value) * one), 1) if value else 0
 
 
-def wants_plain_c() -> bool:
+def isa_flags() -> Flag:
+    """What RCM_ISA rules out. Naming kernels that the processor lacks leaves the best it has."""
     isa = os.environ.get("RCM_ISA", "").strip().lower()
-    if isa not in ("", "auto", "scalar", "avx2", "neon"):
-        raise UsageError(f"RCM_ISA={isa} is not known; unset it, or set it to scalar")
-    return isa == "scalar"
+    if isa not in ("", "auto", "scalar", "avx2", "avx512", "neon"):
+        raise UsageError(f"RCM_ISA={isa} is not known; unset it, or set it to scalar or avx2")
+    return {"scalar": Flag.PLAIN_C, "avx2": Flag.NO_AVX512}.get(isa, Flag(0))
 
 
 @dataclass(frozen=True)
@@ -112,9 +113,8 @@ class Settings:
             Flag.REPAIR_DEFECTS: self.repair_defects,
             Flag.TEMPORAL: self.temporal,
             Flag.MOTION: self.temporal and self.motion,
-            Flag.PLAIN_C: wants_plain_c(),
         }
-        return Flag(sum(flag for flag, on in wanted.items() if on))
+        return Flag(sum(flag for flag, on in wanted.items() if on)) | isa_flags()
 
     def controls(
         self, measured: Sequence[Array | None] = (), within: Range | None = None, bits: int = 8

@@ -27,7 +27,7 @@ KERNEL_CHECK = [
 SEND_TEXTS = ("ISA", "ERROR_TEXT")  # in these steps the runner takes more stack than the library
 KERNELS = "each tuned kernel against plain C"
 MAX_TRACES = 3  # further mismatches most likely have the same cause
-KERNEL_REPORT = struct.Struct("<32s5I")  # name, wrong trial + 1, its count, samples, two timings
+KERNEL_REPORT = struct.Struct("<40s5I")  # name, wrong trial + 1, its count, samples, two timings
 
 
 @dataclass(frozen=True)

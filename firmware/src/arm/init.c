@@ -2,7 +2,8 @@
 #include "arm.h"
 
 #if RCM_NEON || RCM_HELIUM
-void rcm_tune_kernels(rcm_kernels *kernels) {
+void rcm_tune_kernels(rcm_kernels *kernels, uint32_t flags) {
+    (void)flags;
     kernels->isa = RCM_NEON ? "neon" : "helium";
     rcm_vector_pixel_kernels(kernels);
     rcm_vector_means_kernels(kernels);
@@ -25,7 +26,8 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
 #endif
 }
 #elif RCM_DSP
-void rcm_tune_kernels(rcm_kernels *kernels) {
+void rcm_tune_kernels(rcm_kernels *kernels, uint32_t flags) {
+    (void)flags;
     kernels->isa = "dsp";
 #if RCM_WITH_GAIN
     rcm_dsp_gain_kernels(kernels);

@@ -19,8 +19,15 @@ void rcm_avx2_rgb565_kernels(rcm_kernels *kernels);
 void rcm_avx2_pixel_kernels(rcm_kernels *kernels);
 void rcm_avx2_means_kernels(rcm_kernels *kernels);
 
-#define AVX2_KERNEL static __attribute__((target("avx2")))
+#define AVX2_SHARED __attribute__((target("avx2")))
+#define AVX2_KERNEL static AVX2_SHARED
 #define AVX2_INLINE static inline __attribute__((target("avx2"), always_inline))
+
+/* AVX-512 falls back on these, for a table that is not small. */
+AVX2_SHARED void rcm_avx2_triple_across(uint8_t *row, int distance, int count,
+                                        const rcm_lookup *lookup);
+AVX2_SHARED void rcm_avx2_triple_down(uint8_t *row, const uint8_t *first, const uint8_t *second,
+                                      uint8_t *keep, int count, const rcm_lookup *lookup);
 
 #define UNROLLED _Pragma("GCC unroll 4")
 

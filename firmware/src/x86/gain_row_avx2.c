@@ -1,15 +1,9 @@
 /* AVX2: all planes of a gain stage's row in one pass. */
 #include "../fixed.h"
 #include "gain_avx2.h"
+#include "row_kinds.h"
 
 #if RCM_AVX2 && RCM_WITH_GAIN
-
-/* What a loop is specialised for: constants, once it is inlined. */
-typedef struct {
-    int read; /* planes that make the activity; 0 takes stored bins */
-    int planes, order;
-    bool across;
-} row_kind;
 
 AVX2_INLINE __m256i byte_places(void) {
     return _mm256_set_epi64x(0x1F1E1D1C1B1A1918, 0x1716151413121110, 0x0F0E0D0C0B0A0908,
@@ -158,28 +152,8 @@ AVX2_INLINE void filter_whole_row(const rcm_gain_row *row, int count, row_kind k
     }
 }
 
-AVX2_INLINE void choose_order(const rcm_gain_row *row, int count, int read, int planes) {
-    const bool across = row->exchange->across;
-    if (row->exchange->order == 1) {
-        across ? filter_whole_row(row, count, (row_kind){read, planes, 1, true})
-               : filter_whole_row(row, count, (row_kind){read, planes, 1, false});
-    } else {
-        across ? filter_whole_row(row, count, (row_kind){read, planes, 2, true})
-               : filter_whole_row(row, count, (row_kind){read, planes, 2, false});
-    }
-}
-
 AVX2_KERNEL void gain_row_avx2(const rcm_gain_row *row, int count) {
-    const int read = row->activity ? row->activity->planes : 0;
-    if (row->planes == 1) {
-        read ? choose_order(row, count, 1, 1) : choose_order(row, count, 0, 1);
-    } else if (row->planes == 2) {
-        read ? choose_order(row, count, 2, 2) : choose_order(row, count, 0, 2);
-    } else if (read == 3) {
-        choose_order(row, count, 3, 3);
-    } else {
-        read ? choose_order(row, count, 1, 3) : choose_order(row, count, 0, 3);
-    }
+    BY_ROW_KIND(filter_whole_row, row, count);
 }
 
 void rcm_avx2_gain_row_kernel(rcm_kernels *kernels) {

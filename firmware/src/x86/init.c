@@ -1,25 +1,38 @@
 /* Chooses the x86-64 kernels, by asking the processor. */
-#include "avx2.h"
+#include "avx512.h"
+#include "rcm.h"
 
 #if RCM_AVX2
 #include <cpuid.h>
 
-static int has_avx2(void) {
-    unsigned a, b, c, d;
-    __cpuid(1, a, b, c, d);
-    if (!(c & bit_OSXSAVE) || !(c & bit_AVX)) {
-        return 0;
-    }
-    __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
-    const int system_saves_ymm = (a & 6) == 6;
-    __cpuid_count(7, 0, a, b, c, d); /* XSAVE has leaf 13, so this one exists */
-    return system_saves_ymm && (b & bit_AVX2);
+enum level { BASELINE, HAS_AVX2, HAS_AVX512 };
+enum { YMM_STATE = 0x06, ZMM_STATE = 0xE6 }; /* the registers that the system must save */
+
+static bool has_all(unsigned bits, unsigned wanted) {
+    return (bits & wanted) == wanted;
 }
 
-void rcm_tune_kernels(rcm_kernels *kernels) {
-    if (!has_avx2()) {
-        return;
+static enum level processor_level(void) {
+    unsigned a, b, c, d, saved;
+    __cpuid(1, a, b, c, d);
+    if (!has_all(c, bit_OSXSAVE | bit_AVX)) {
+        return BASELINE;
     }
+    __asm__("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+    __cpuid_count(7, 0, a, b, c, d); /* XSAVE has leaf 13, so this one exists */
+    if (!has_all(saved, YMM_STATE) || !has_all(b, bit_AVX2)) {
+        return BASELINE;
+    }
+#if RCM_AVX512
+    if (has_all(saved, ZMM_STATE) && has_all(b, bit_AVX512F | bit_AVX512BW | bit_AVX512VL) &&
+        has_all(c, bit_AVX512VBMI)) {
+        return HAS_AVX512;
+    }
+#endif
+    return HAS_AVX2;
+}
+
+static void use_avx2(rcm_kernels *kernels) {
     kernels->isa = "avx2";
     rcm_avx2_pixel_kernels(kernels);
 #if RCM_WITH_RGB
@@ -45,6 +58,26 @@ void rcm_tune_kernels(rcm_kernels *kernels) {
 #if RCM_WITH_MEASURE
     rcm_avx2_network_kernel(kernels);
 #endif
+}
+
+static void use_avx512(rcm_kernels *kernels) {
+    kernels->isa = "avx512";
+#if RCM_AVX512 && RCM_WITH_TRIPLE
+    rcm_avx512_triple_kernels(kernels);
+#endif
+#if RCM_AVX512 && RCM_WITH_GAIN
+    rcm_avx512_gain_row_kernel(kernels);
+#endif
+}
+
+void rcm_tune_kernels(rcm_kernels *kernels, uint32_t flags) {
+    const enum level level = processor_level();
+    if (level >= HAS_AVX2) {
+        use_avx2(kernels);
+    }
+    if (level >= HAS_AVX512 && !(flags & RCM_NO_AVX512)) {
+        use_avx512(kernels);
+    }
 }
 
 #endif

@@ -117,8 +117,8 @@ AVX2_INLINE void choose_loop(triple_row at, const rcm_lookup *lookup) {
     }
 }
 
-AVX2_KERNEL void triple_across_avx2(uint8_t *row, int distance, int count,
-                                    const rcm_lookup *lookup) {
+AVX2_SHARED void rcm_avx2_triple_across(uint8_t *row, int distance, int count,
+                                        const rcm_lookup *lookup) {
     if (lookup->kind == RCM_LOOKUP_ANY) {
         rcm_triple_across(row, distance, count, lookup);
     } else {
@@ -126,8 +126,8 @@ AVX2_KERNEL void triple_across_avx2(uint8_t *row, int distance, int count,
     }
 }
 
-AVX2_KERNEL void triple_down_avx2(uint8_t *row, const uint8_t *first, const uint8_t *second,
-                                  uint8_t *keep, int count, const rcm_lookup *lookup) {
+AVX2_SHARED void rcm_avx2_triple_down(uint8_t *row, const uint8_t *first, const uint8_t *second,
+                                      uint8_t *keep, int count, const rcm_lookup *lookup) {
     if (lookup->kind == RCM_LOOKUP_ANY) {
         rcm_triple_down(row, first, second, keep, count, lookup);
     } else {
@@ -265,8 +265,8 @@ AVX2_KERNEL void plane_filter_avx2(uint8_t *row, const rcm_window *window, int c
 void rcm_avx2_means_kernels(rcm_kernels *kernels) {
     (void)kernels;
 #if RCM_WITH_TRIPLE
-    kernels->triple_across = triple_across_avx2;
-    kernels->triple_down = triple_down_avx2;
+    kernels->triple_across = rcm_avx2_triple_across;
+    kernels->triple_down = rcm_avx2_triple_down;
 #endif
 #if RCM_WITH_PAPER
     kernels->average = average_avx2;

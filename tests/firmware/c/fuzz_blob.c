@@ -218,7 +218,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
             const uint8_t *choices = data + n * CHOICE_BYTES / 2;
             frame_plan plan;
             if (choose(&plan, &tables, &choices)) {
-                require(run_frame(&tables, &plan, 0) == run_frame(&tables, &plan, RCM_PLAIN_C));
+                require(run_frame(&tables, &plan, n ? RCM_NO_AVX512 : 0) ==
+                        run_frame(&tables, &plan, RCM_PLAIN_C));
             }
         }
         free(ram);

@@ -57,6 +57,7 @@ def _controls(subject: Subject) -> Iterator[Case]:
     yield from _case(subject, "GREY", "between levels", flags=Flag(0), noise=11)
     yield from _case(subject, "RGB24", "between levels", flags=Flag(0), noise=33)
     yield from _case(subject, "RGB24", "plain C", flags=nearest | Flag.PLAIN_C)
+    yield from _case(subject, "RGB24", "without AVX-512", flags=nearest | Flag.NO_AVX512)
     yield from _case(subject, "YUYV", "strength 0", strength=0)
     yield from _case(subject, "UYVY", "limited range", flags=nearest | Flag.LIMITED_RANGE)
     for name in ("GREY", "NV12", "P010"):
