@@ -227,6 +227,18 @@ static void call_interpolate(const rcm_kernels *kernels, const bench *at) {
 #if RCM_WITH_MOTION && RCM_FUSED
 enum { PLACES = RCM_COARSE_STEPS * RCM_COARSE_STEPS };
 
+static void prepare_widened(bench *at, int variant) {
+    int16_t *samples = ROW(1);
+    (void)variant;
+    for (int x = 0; x < at->count; x++) {
+        samples[x] &= RCM_WIDE_WHITE;
+    }
+}
+
+static void call_narrow_back(const rcm_kernels *kernels, const bench *at) {
+    (kernels->narrow_back ? kernels->narrow_back : kernels->narrow)(ROW(0), ROW(1), at->count);
+}
+
 static void call_reduce(const rcm_kernels *kernels, const bench *at) {
     const uint8_t *upper = ROW(1), *lower = ROW(2);
     uint8_t *out = ROW(0);
@@ -356,6 +368,7 @@ const kernel_case temporal_cases[] = {
     TEMPORAL_CASE(interpolate, "bbbbb", prepare_shares),
 #endif
 #if RCM_WITH_MOTION && RCM_FUSED
+    CASE(narrow_back, "", "12", prepare_widened, 0),
     CASE(reduce, "", "add", NULL, 0),
     CASE(cheapest, "", "dbb", prepare_costs, 0),
     CASE(compare_four, "", "daaaaaa", prepare_vectors, 0),

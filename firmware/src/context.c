@@ -79,7 +79,7 @@ static int describe_pipe(rcm_pipe *pipe, const rcm_tables *tables, const rcm_con
         return RCM_E_NO_PROGRAM;
     }
     rcm_plan_pipe(pipe);
-#if RCM_WITH_MEASURE
+#if RCM_WITH_MEASURE || (RCM_WITH_MOTION && RCM_FUSED)
     pipe->fits_bytes = bits_of(config) == 8 && !(pipe->rgb && pipe->wide);
 #endif
     if (rcm_is_wide(pipe)) {

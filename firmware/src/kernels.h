@@ -145,6 +145,8 @@ typedef struct {
     void (*mismatch_row)(uint8_t *excess, const rcm_mismatching *at, int count);
     /* `interpolate` for each block, and `differ`. */
     void (*differ_moved)(int16_t *out, const rcm_moving *old, const int16_t *now, int count);
+    /* `narrow` as a row kernel, for samples that `widen` made. */
+    void (*narrow_back)(uint8_t *out, const int16_t *row, int count);
     /* A coarse row: of every four columns, the second and the fourth are averaged, down and then
      * across. `count` is a multiple of 8. */
     void (*reduce)(uint8_t *out, const uint8_t *upper, const uint8_t *lower, int count);

@@ -90,8 +90,8 @@ void rcm_begin_motion(const rcm_pipe *pipe, int32_t noise) {
     motion->turn = motion->searched = 0;
 }
 
-RCM_OUT_OF_LINE uint8_t *ring_row(const rcm_pipe *pipe, const thumbnail *of, uint8_t *ring,
-                                  int rows, int y) {
+RCM_INLINE_ROOMY uint8_t *ring_row(const rcm_pipe *pipe, const thumbnail *of, uint8_t *ring,
+                                   int rows, int y) {
     const unsigned slot = (unsigned)rcm_clamp(y, of->first, of->last) % (unsigned)rows;
     return ring + (ptrdiff_t)slot * pipe->recall->window_stride;
 }
@@ -101,6 +101,10 @@ static void make_sharp_row(const rcm_pipe *pipe, thumbnail *of) {
     uint8_t *row = ring_row(pipe, of, of->sharp, SHARP_RING, y);
     if (of == &pipe->recall->motion->old) {
         pipe->kernels->narrow(row, rcm_window_row(pipe, 0, y), pipe->width);
+#if RCM_FUSED
+    } else if (pipe->wide && pipe->fits_bytes && !pipe->bayer && pipe->kernels->narrow_back) {
+        pipe->kernels->narrow_back(row, rcm_row(pipe, 0, y - of->first), pipe->width);
+#endif
     } else if (pipe->wide) {
         pipe->kernels->narrow(row, rcm_row(pipe, 0, y - of->first), pipe->width);
     } else {

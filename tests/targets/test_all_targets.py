@@ -93,7 +93,7 @@ def test_the_budgets_hold(report):
     assert 2 * KIB < m4["tiny"]["code_bytes"] <= 5 * KIB
     assert max(m4["paper"]["ram_bytes"], m55["paper"]["ram_bytes"]) <= 24 * KIB
     assert max(m4["fast"]["ram_bytes"], m55["fast"]["ram_bytes"]) <= 64 * KIB
-    assert 20 < m55["fast"]["instructions_per_pixel"] <= 40
+    assert 20 < m55["fast"]["instructions_per_pixel"] <= 30
     assert m4["best"]["code_bytes"] < report["cortex-m4"]["code_bytes"] <= 40 * KIB
     for board in BOARDS:
         stacks = {**report[board]["stack_by_call"], "rcm_denoise_band": 0, "rcm_denoise_frame": 0}
@@ -156,6 +156,8 @@ def test_vector_units_replace_every_kernel(report, target):
     listed = set(re.findall(r"(?:\(|rcm_comparison )\*(\w+)(?:\)\(|;)", header))
     inside_fused = {"blur", "excess", "interpolate"}
     for_other_processors = {"read_rgb", "write_rgb", "split422", "merge422"}
+    if target == "cortex-m55":  # it has no registers for four windows
+        for_other_processors.add("compare_four")
     assert listed - checked - {"run_layer"} == inside_fused | for_other_processors
 
 

@@ -102,37 +102,89 @@ static void unsmoothed_bins(uint8_t *bins, const uint8_t *activity, int count) {
     FOR_TURNS(count) put_turn(&bins, bins_of_turn(take_turn(&activity)));
 }
 
+/* Smoothing is mostly loads, so it takes two turns at a time where one load can. */
+typedef struct {
+    byte_turn turn[2];
+} byte_turns;
+
+#define FOR_EACH_OF(n, turns) RCM_UNROLL for (int n = 0; n < 2; n++) if (n < (turns))
+
+RCM_INLINE byte_turns take_turns(const uint8_t **from, int turns) {
+#if RCM_MOVES_FOUR
+    if (turns == 2) {
+        const uint8x16x4_t four = vld1q_u8_x4(*from);
+        RCM_ADVANCE(*from, 2 * TURN_SAMPLES);
+        return (byte_turns){{{{four.val[0], four.val[1]}}, {{four.val[2], four.val[3]}}}};
+    }
+#endif
+    const byte_turn one = take_turn(from);
+    return (void)turns, (byte_turns){{one, one}};
+}
+
+RCM_INLINE void put_turns(uint8_t **to, byte_turns bytes, int turns) {
+    if (turns == 1) {
+        put_turn(to, bytes.turn[0]);
+        return;
+    }
+    FOR_EACH_OF(n, turns)
+    FOR_VECTORS(k) vst1q_u8(*to + n * TURN_SAMPLES + 16 * k, bytes.turn[n].part[k]);
+    RCM_ADVANCE(*to, 2 * TURN_SAMPLES);
+}
+
+RCM_INLINE byte_turns smooth_between(byte_turns before, byte_turns centre, byte_turns after) {
+    FOR_EACH_OF(n, 2) centre.turn[n] = smooth_turns(before.turn[n], centre.turn[n], after.turn[n]);
+    return centre;
+}
+
+/* Each is indexed by its distance from the middle. */
+typedef struct {
+    const uint8_t *before[RCM_MAX_SPREAD + 1], *after[RCM_MAX_SPREAD + 1];
+    const uint8_t *above[RCM_MAX_SPREAD + 1], *below[RCM_MAX_SPREAD + 1];
+    uint8_t *oldest, *out;
+} smoothing_cursor;
+
+#define FOR_DISTANCES(k, most) RCM_UNROLL for (int k = RCM_MAX_SPREAD; k > 0; k--) if (k <= (most))
+
+RCM_INLINE void smooth_columns(smoothing_cursor *at, int turns, int spread, bool as_bins) {
+    const uint8_t *centre = at->before[0];
+    byte_turns along = take_turns(&at->before[0], turns);
+    FOR_DISTANCES(k, spread) {
+        if (RCM_HELIUM && spread == RCM_MAX_SPREAD) { /* it has no more pointers to spare */
+            along.turn[0] =
+                smooth_turns(load_turn(centre - k), along.turn[0], load_turn(centre + k));
+        } else {
+            along = smooth_between(take_turns(&at->before[k], turns), along,
+                                   take_turns(&at->after[k], turns));
+        }
+    }
+    byte_turns both = smooth_between(take_turns(&at->above[spread], turns),
+                                     take_turns(&at->above[0], turns), along);
+    put_turns(&at->oldest, along, turns);
+    FOR_DISTANCES(k, spread - 1) {
+        both = smooth_between(take_turns(&at->above[k], turns), both,
+                              take_turns(&at->below[k], turns));
+    }
+    FOR_EACH_OF(n, as_bins ? turns : 0) both.turn[n] = bins_of_turn(both.turn[n]);
+    put_turns(&at->out, both, turns);
+}
+
 /* Leaves the smoothed activity itself in `out`, or its bins. */
 RCM_INLINE void smooth_row(uint8_t *out, const rcm_smoothing *from, int count, int spread,
                            bool as_bins) {
-    const uint8_t *centre = from->activity, *middle = from->rows[spread], *top = from->rows[0];
-    const uint8_t *before[RCM_MAX_SPREAD + 1], *after[RCM_MAX_SPREAD + 1];
-    const uint8_t *above[RCM_MAX_SPREAD], *below[RCM_MAX_SPREAD];
-    uint8_t *oldest = from->rows[0];
-    RCM_UNROLL for (int k = 1; k <= spread; k++) {
-        before[k] = centre - k, after[k] = centre + k;
-        if (k < spread) {
-            above[k] = from->rows[spread - k], below[k] = from->rows[spread + k];
-        }
+    smoothing_cursor at;
+    at.before[0] = from->activity, at.above[0] = from->rows[spread];
+    at.oldest = from->rows[0], at.out = out;
+    FOR_DISTANCES(k, spread) {
+        at.before[k] = from->activity - k, at.after[k] = from->activity + k;
+        at.above[k] = from->rows[spread - k];
     }
-    FOR_TURNS(count) {
-        byte_turn along = load_turn(centre);
-        RCM_UNROLL for (int k = RCM_MAX_SPREAD; k > 0; k--) {
-            if (k > spread) {
-                continue;
-            }
-            /* Helium has few pointers to spare, but its loads take any offset. */
-            along = RCM_HELIUM && spread == RCM_MAX_SPREAD
-                        ? smooth_turns(load_turn(centre - k), along, load_turn(centre + k))
-                        : smooth_turns(take_turn(&before[k]), along, take_turn(&after[k]));
-        }
-        RCM_ADVANCE(centre, TURN_SAMPLES);
-        byte_turn both = smooth_turns(take_turn(&top), take_turn(&middle), along);
-        put_turn(&oldest, along);
-        RCM_UNROLL for (int k = spread - 1; k > 0; k--) {
-            both = smooth_turns(take_turn(&above[k]), both, take_turn(&below[k]));
-        }
-        put_turn(&out, as_bins ? bins_of_turn(both) : both);
+    FOR_DISTANCES(k, spread - 1) at.below[k] = from->rows[spread + k];
+    unsigned turns = turns_for(count);
+    for (; RCM_MOVES_FOUR && turns >= 2; turns -= 2) {
+        smooth_columns(&at, 2, spread, as_bins);
+    }
+    for (; turns; turns--) {
+        smooth_columns(&at, 1, spread, as_bins);
     }
 }
 

@@ -4,6 +4,8 @@
 
 #include <arm_mve.h>
 
+#define RCM_MOVES_FOUR 0
+
 RCM_INLINE int16x8_t load_widened(const uint8_t *from) {
     return vreinterpretq_s16_u16(vldrbq_u16(from));
 }

@@ -21,6 +21,10 @@ static void soften_vector(uint8_t *out, const uint8_t *const rows[3], int count)
     }
 }
 
+static void narrow_back_vector(uint8_t *out, const int16_t *row, int count) {
+    FOR_SPANS(count) put_bytes(&out, rounded(take_words(&row)));
+}
+
 static void reduce_vector(uint8_t *out, const uint8_t *upper, const uint8_t *lower, int count) {
     for (unsigned left = (unsigned)count / 8; left; left--, out += 8, upper += 32, lower += 32) {
         reduce_quads(out, upper, lower);
@@ -212,7 +216,9 @@ RCM_INLINE int16x8_t cubic_words(int16x8_t a, int16x8_t b, int16x8_t c, int16x8_
 }
 
 RCM_INLINE int16x8_t words_at(const uint8_t *row, ptrdiff_t at, int x) {
-    return vld1q_s16((const int16_t *)(const void *)(row + at) + x);
+    row += at;
+    __asm__("" : "+r"(row)); /* so that neighbouring vectors are loaded in pairs */
+    return vld1q_s16((const int16_t *)(const void *)row + x);
 }
 
 RCM_INLINE int16x8_t moved_down(const uint8_t *const *rows, ptrdiff_t at, int x,
@@ -271,6 +277,7 @@ void rcm_vector_motion_kernels(rcm_kernels *kernels) {
     kernels->temporal.coarse_costs = coarse_costs_vector;
     kernels->temporal.compare_window = compare_window_vector;
     kernels->temporal.compare_block = compare_block_vector;
+    kernels->narrow_back = narrow_back_vector;
     kernels->reduce = reduce_vector;
     kernels->cheapest = cheapest_vector;
 #if RCM_NEON

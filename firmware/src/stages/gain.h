@@ -52,7 +52,7 @@ static inline bool rcm_gain_uses_luma(const rcm_gain_state *state) {
 /* After smoothing, the top row has become the bottom one. */
 RCM_INLINE void rcm_rotate_rows(rcm_smoothing *from, int spread) {
     uint8_t *row = from->rows[0];
-    for (int n = 2 * spread - 1; n >= 0; n--) {
+    RCM_UNROLL_ROOMY for (int n = 2 * spread - 1; n >= 0; n--) {
         uint8_t *lower = from->rows[n];
         from->rows[n] = row;
         row = lower;
