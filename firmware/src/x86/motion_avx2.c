@@ -19,16 +19,18 @@ AVX2_KERNEL void soften_avx2(uint8_t *out, const uint8_t *const rows[3], int cou
     }
 }
 
-/* One instruction gives eight steps across. */
+/* One instruction gives eight steps across, and its two lanes take two steps down. */
 AVX2_KERNEL void coarse_costs_avx2(uint16_t *costs, const uint8_t *const *now,
                                    const uint8_t *const *old, int now_x, int old_x) {
-    for (int dy = 0; dy < RCM_COARSE_STEPS; dy++) {
-        __m128i sums = _mm_setzero_si128();
+    for (int dy = 0; dy < RCM_COARSE_STEPS; dy += 2) {
+        __m256i sums = _mm256_setzero_si256();
         UNROLLED for (int y = 0; y < RCM_COARSE_ROWS; y++) {
-            sums = _mm_add_epi16(
-                sums, _mm_mpsadbw_epu8(load16(old[y + dy] + old_x), load16(now[y] + now_x), 0));
+            const __m256i found =
+                _mm256_set_m128i(load16(old[y + dy + 1] + old_x), load16(old[y + dy] + old_x));
+            sums =
+                _mm256_add_epi16(sums, _mm256_mpsadbw_epu8(found, load_table(now[y] + now_x), 0));
         }
-        store16(costs + dy * RCM_COARSE_STEPS, sums);
+        store32(costs + dy * RCM_COARSE_STEPS, sums);
     }
 }
 
