@@ -146,12 +146,17 @@ class Recipe:
         return video.video_program(still, [ladder])
 
     def _backed_off(
-        self, still: Program, trained: Program, clips: Sequence[Array], frames: Frames
+        self,
+        still: Program,
+        trained: Program,
+        clips: Sequence[Array],
+        frames: Frames,
+        freedom: float = 0,
     ) -> Program:
         """As `white_video`, behind the temporal stage of a video program that is `trained`."""
         schedule = self._schedule(BACKING_OFF_STEPS, VIDEO_RATE, f"{still.name} video")
         learner = BackingOffLearner(
-            still.layout, still.stages, still.ladders[0], trained.ladders[0]
+            still.layout, still.stages, still.ladders[0], freedom, trained.ladders[0]
         )
         ladder = fit_video(learner, clips, frames, replace(schedule, checkpoint=None))
         return video.video_program(still, [ladder])
@@ -188,10 +193,17 @@ class Recipe:
         return replace(colour, stages=design.stages, ladders=ladders, role=Role.CHROMA)
 
     def chroma_video(
-        self, still: Program, colour_video: Program, clips: Sequence[Array], shots: Sequence[Shot]
+        self,
+        preset: str,
+        still: Program,
+        colour_video: Program,
+        clips: Sequence[Array],
+        shots: Sequence[Shot],
     ) -> Program:
         """It shares the colour program's temporal stage."""
-        white = self._backed_off(still, colour_video, clips, chroma.white_chroma_frames)
+        white = self._backed_off(
+            still, colour_video, clips, chroma.white_chroma_frames, VIDEO_FREEDOM[preset]
+        )
         return video.preset_video(still, white, shots)
 
     def rebuild(
@@ -221,7 +233,7 @@ class Recipe:
                 programs += [still, video.preset_video(still, template, shots)]
                 if layout == Layout.COLOUR:
                     own = self.chroma_program(name, still, clean, chroma_shots)
-                    programs += [own, self.chroma_video(own, template, clips, chroma_shots)]
+                    programs += [own, self.chroma_video(name, own, template, clips, chroma_shots)]
             save_folder(TableSet(name, programs), presets / name)
 
 

@@ -124,9 +124,14 @@ class BackingOffLearner(TemporalLearner):
     the gain stages learn, so a blob stores the temporal stage's tables once."""
 
     def __init__(
-        self, layout: Layout, stages: Sequence[Stage], start: Ladder, trained: Ladder
+        self,
+        layout: Layout,
+        stages: Sequence[Stage],
+        start: Ladder,
+        freedom: float,
+        trained: Ladder,
     ) -> None:
-        super().__init__(layout, stages, start, freedom=0)
+        super().__init__(layout, stages, start, freedom)
         self.trained = trained
 
     def _tables(self, parameters: Parameters) -> tuple[jax.Array, jax.Array, jax.Array]:
