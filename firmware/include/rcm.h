@@ -282,7 +282,7 @@ RCM_API int rcm_measure_frame(rcm_context *context, const rcm_frame *in, rcm_noi
 
 /* What a context with RCM_TEMPORAL filters the next frames against. Cuts, flashes and dropped
  * frames need no help. A history is read once and written once, each in line order; a line is read
- * at most 44 lines before it is written (88 in a mosaic or 4:2:0 chroma), and 7 (14) without
+ * at most 59 lines before it is written (119 in a mosaic or 4:2:0 chroma), and 7 (15) without
  * motion. Its bytes are private, and mean nothing to a build for another processor. */
 typedef struct rcm_history {
     const void *before;      /* what the last frame left; null, or zeros, to begin afresh */

@@ -93,10 +93,17 @@ void rcm_save_row(const rcm_pipe *pipe, int y) {
     of->bands += row == LAST_ROW;
 }
 
+/* With a cache, a call costs more than one of these loops. */
+#if RCM_CACHED
+#define BLOCK_LOOP RCM_INLINE
+#else
+#define BLOCK_LOOP RCM_OUT_OF_LINE
+#endif
+
 /* Samples span at most 2^14, so differences fit 16 bits and the size of a cross does too, which
  * lets compilers use 16-bit lanes. */
-RCM_OUT_OF_LINE void subtract(int16_t *RCM_RESTRICT out, const void *upper, const void *lower,
-                              bool bytes) {
+BLOCK_LOOP void subtract(int16_t *RCM_RESTRICT out, const void *upper, const void *lower,
+                         bool bytes) {
     if (bytes) {
         const uint8_t *a = upper, *b = lower;
         RCM_KEEP_LOOP
@@ -119,7 +126,7 @@ RCM_INLINE int32_t gap(int16_t a, int16_t b) {
     return (uint16_t)((a > b ? a : b) - (a > b ? b : a));
 }
 
-RCM_OUT_OF_LINE uint32_t sum_gaps(const int16_t *a, const int16_t *b) {
+BLOCK_LOOP uint32_t sum_gaps(const int16_t *a, const int16_t *b) {
     uint32_t sum = 0;
     RCM_KEEP_LOOP
     for (int x = 0; x < BLOCK_WIDTH; x++) {

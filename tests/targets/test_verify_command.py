@@ -46,6 +46,18 @@ def test_own_blob_and_pictures(m4_build, tmp_path):
     run_rcm(*M4, "--preset", "tiny", "--pictures", folder).refused("deep.png", "fast or best")
 
 
+def test_figures_for_video_and_their_baseline(report, m4_build, tmp_path):
+    command = [*M4, m4_build, "--preset", "tiny"]
+    result = run_rcm(*command, "--temporal", "output", "--json").json()
+    video, still = result["targets"][0]["figures"]["tiny"], report["cortex-m4"]["figures"]["tiny"]
+    assert result["figures_for"] == {"format": "GREY", "width": 640, "temporal": "output"}
+    for name in ("instructions_per_pixel", "ram_bytes", "mean_line", "mean_line_measuring"):
+        assert video[name] > 1.5 * still[name]
+    assert video["mean_line"] == pytest.approx(640 * video["instructions_per_pixel"], rel=0.05)
+    (baseline := tmp_path / "baseline.json").write_text(json.dumps(result))
+    run_rcm(*command, "--baseline", baseline).refused("--temporal")
+
+
 def test_own_switches_skip_what_they_compile_out(report):
     result = run_rcm(*M4, "--preset", "tiny", TINY_ONLY).ok()
     code_bytes = report["cortex-m4"]["figures"]["tiny"]["code_bytes"]

@@ -16,7 +16,7 @@ static rcm_lookup_shape triple_shape(const uint8_t *record) {
 }
 
 /* Room for a small table's signed corrections, in whole words. */
-static int signed_bytes(const uint8_t *record) {
+static int signed_table_bytes(const uint8_t *record) {
     const int bins = record[RCM_FIELD_LAST_BIN] + 1;
     return record[RCM_FIELD_CENTRE_BITS] || bins > MOST_SIGNED_BINS ? 0 : (bins * bins + 3) & ~3;
 }
@@ -49,7 +49,7 @@ static bool describe_triple(const uint8_t *record, int planes, rcm_traits *trait
     traits->fields = TRIPLE_DX;
     traits->planes = record[RCM_FIELD_PLANES];
     traits->table_bytes = RCM_COMPANDER_BYTES + rcm_correction_count(triple_shape(record));
-    traits->state_bytes = (uint16_t)(sizeof(rcm_lookup) + (size_t)signed_bytes(record));
+    traits->state_bytes = (uint16_t)(sizeof(rcm_lookup) + (size_t)signed_table_bytes(record));
     traits->reach = (uint8_t)along.dy;
     traits->margin = (uint8_t)rcm_abs(along.dx);
     int depth = saved_depth(along);
@@ -71,7 +71,7 @@ static bool prepare_triple(const rcm_pipe *pipe, const rcm_step *step,
     rcm_lookup *lookup = step->state;
     const int32_t level = rcm_level_of(setup->steering, step->record[RCM_FIELD_PLANES]);
     uint8_t *room = (uint8_t *)(lookup + 1);
-    const int taken = signed_bytes(step->record);
+    const int taken = signed_table_bytes(step->record);
     const uint8_t *tables = rcm_tables_at(pipe, setup, level, RCM_COMPANDER_BYTES, room + taken);
     if (tables) {
         rcm_bind_lookup(lookup, triple_shape(step->record), tables, tables + RCM_COMPANDER_BYTES);
