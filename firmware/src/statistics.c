@@ -16,7 +16,7 @@ enum {
     LAST_ROW = (TOPS - 1) * TOP_GAP + LONGEST_LAG,
     SAVED_ROWS = 12,
     BLOCK_WIDTH = 16,
-    BLOCK_SPAN = BLOCK_WIDTH + (RCM_LANES ? 16 : LONGEST_LAG), /* in whole vectors */
+    BLOCK_SPAN = BLOCK_WIDTH + (RCM_LANES && !RCM_CACHED ? 16 : LONGEST_LAG), /* in whole vectors */
     STILL = 8,
     MAX_BLOCKS = 1 << 21
 };
@@ -93,11 +93,13 @@ void rcm_save_row(const rcm_pipe *pipe, int y) {
     of->bands += row == LAST_ROW;
 }
 
-/* With a cache, a call costs more than one of these loops. */
+/* On a PC, the loops over one block are inlined and unrolled. */
 #if RCM_CACHED
 #define BLOCK_LOOP RCM_INLINE
+#define SPAN_LOOP
 #else
 #define BLOCK_LOOP RCM_OUT_OF_LINE
+#define SPAN_LOOP RCM_KEEP_LOOP
 #endif
 
 /* Samples span at most 2^14, so differences fit 16 bits and the size of a cross does too, which
@@ -106,14 +108,14 @@ BLOCK_LOOP void subtract(int16_t *RCM_RESTRICT out, const void *upper, const voi
                          bool bytes) {
     if (bytes) {
         const uint8_t *a = upper, *b = lower;
-        RCM_KEEP_LOOP
+        SPAN_LOOP
         for (int x = 0; x < BLOCK_SPAN; x++) {
             out[x] = (int16_t)((a[x] - b[x]) * (1 << RCM_WIDE_SHIFT));
         }
         return;
     }
     const int16_t *a = upper, *b = lower;
-    RCM_KEEP_LOOP
+    SPAN_LOOP
     for (int x = 0; x < BLOCK_SPAN; x++) {
         out[x] = (int16_t)(a[x] - b[x]);
     }
