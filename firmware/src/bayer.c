@@ -264,16 +264,15 @@ typedef struct {
 } raw_window;
 
 /* A lens spreads a point of light over the samples beside it, and a defect leaves them alone. */
-RCM_OUT_OF_LINE bool is_star(const raw_window *window, int side, int x, int width, int32_t excess) {
+static bool is_star(const raw_window *window, int side, int x, int width, int32_t excess) {
     const int16_t *const *beside = window->rows[1 - side];
-    int32_t across = 0, down = 0;
-    for (int n = 0; n < 2; n++) {
-        const int column = rcm_clamp(x - 1 + side + n, 0, width - 1);
-        const int16_t *at = window->rows[side][n ? BELOW_LINE : ABOVE_LINE] + x;
-        across +=
-            2 * beside[THE_LINE][column] - beside[TWO_ABOVE][column] - beside[TWO_BELOW][column];
-        down += 2 * at[0] - at[-1] - at[1];
-    }
+    const int16_t *above = window->rows[side][ABOVE_LINE], *below = window->rows[side][BELOW_LINE];
+    const int next = (unsigned)(x - 1 + 2 * side) < (unsigned)width ? x - 1 + 2 * side : x;
+    const int32_t across = 2 * (beside[THE_LINE][x] + beside[THE_LINE][next]) -
+                           beside[TWO_ABOVE][x] - beside[TWO_ABOVE][next] - beside[TWO_BELOW][x] -
+                           beside[TWO_BELOW][next];
+    const int32_t down =
+        2 * (above[x] + below[x]) - above[x - 1] - above[x + 1] - below[x - 1] - below[x + 1];
     return excess > 0 ? 4 * rcm_min(across, down) > excess : 4 * rcm_max(across, down) < excess;
 }
 
