@@ -248,6 +248,19 @@ class Model:
             return [luma + (planes[0] - luma) * grain / 256, *chroma]
         return [mix(luma, planes[0], grain), *chroma]
 
+    def _echoed(
+        self, cascade: Cascade, planes: list[Array], exposure: int, pipe: int, kept: PipeHistory
+    ) -> list[Array]:
+        def adjust(history: list[Array]) -> list[Array]:
+            zero = colour.NEUTRAL if pipe else cascade.clip_points[0] >> 6
+            history = exposed_bytes(history, exposure, zero)
+            if not self.flags & Flag.LIMITED_RANGE:
+                return history
+            legal = ranges.LEGAL_CHROMA if pipe else ranges.LEGAL_LUMA
+            return [ranges.keep_within(*pair, legal) for pair in zip(history, planes, strict=True)]
+
+        return cascade.echo(planes, Recall(kept, adjust, with_motion=False))
+
     def _denoise_planes(
         self, planes: list[Array], controls: Controls, pipe: int, kept: PipeHistory
     ) -> list[Array]:
@@ -271,9 +284,7 @@ class Model:
             legal = low << _working_bits(program) - 8, high << _working_bits(program) - 8
             planes = [ranges.keep_within(*pair, legal) for pair in zip(planes, noisy, strict=True)]
         if program.echoes:
-            zero = colour.NEUTRAL if pipe else cascade.clip_points[0] >> 6
-            adjust = partial(exposed_bytes, exposure=controls.exposure, zero=zero)
-            planes = cascade.echo(planes, Recall(kept, adjust, with_motion=False))
+            planes = self._echoed(cascade, planes, controls.exposure, pipe, kept)
         if within:
             return [_quantise(ranges.unstretch(plane, within), bits) for plane in planes]
         return [_quantise(_rescale(plane, _working_bits(program), bits), bits) for plane in planes]

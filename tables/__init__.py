@@ -1,3 +1,3 @@
 """Table sets as pictures, the shipped presets and the blob codec."""
 
-PRESETS = ("best", "fast", "paper", "tiny")
+PRESETS = ("best", "fast", "paper", "tiny", "micro")

@@ -31,7 +31,7 @@ def denoise(
     """Returns a denoised copy of an HxW or HxWxC picture, as an array. Alpha is kept.
 
     image: uint8, uint16, floating point from 0 to 1, or a Pillow picture of any mode.
-    preset: "best", "fast", "paper" or "tiny"; the last two are 8-bit.
+    preset: "best", "fast", "paper", "tiny" or "micro"; the last three are 8-bit.
     tables: the path of a blob or table set, in place of a preset.
     sigma: white noise of this deviation on the 0-255 scale; None measures the noise.
     strength: multiplies the noise level; 0 returns the input unchanged.

@@ -8,7 +8,6 @@ import rcm
 from rcm.scoring import add_white_noise, capped_psnr
 
 FLOORS = {"tiny": (30.4, 30.4), "fast": (31.35, 31.7), "best": (31.7, 32.1)}  # without motion, with
-pytestmark = pytest.mark.parametrize("preset", FLOORS)
 
 
 @pytest.fixture(scope="module")
@@ -26,6 +25,7 @@ def scores(clips, noise, **settings):
     return np.array([list(map(capped_psnr, *pair)) for pair in zip(results, clips, strict=True)])
 
 
+@pytest.mark.parametrize("preset", FLOORS)
 def test_every_clip_gains_told_or_blind(clips, preset):
     alone = scores(clips, 20, preset=preset, sigma=20, temporal=0).mean(axis=1)
     for motion, floor in zip((False, True), FLOORS[preset], strict=True):
@@ -34,6 +34,15 @@ def test_every_clip_gains_told_or_blind(clips, preset):
     assert scores(clips, 20, preset=preset).mean() >= told.mean() - 0.2
 
 
+def test_micro_gains_overall_and_loses_little_where_all_moves(clips):
+    told, alone = (
+        scores(clips, 20, preset="micro", sigma=20, temporal=k).mean(axis=1) for k in (1, 0)
+    )
+    assert told.mean() >= 30.2 and (told - alone).min() >= -0.35 and (told - alone).max() >= 1.2
+    assert scores(clips, 20, preset="micro").mean() >= told.mean() - 0.2
+
+
+@pytest.mark.parametrize("preset", FLOORS)
 def test_the_frame_after_a_cut_loses_little(clips, preset):
     height, width = np.min([clip.shape[1:3] for clip in clips], axis=0)
     joined = [np.concatenate([clip[:8, :height, :width] for clip in clips])]
@@ -41,5 +50,6 @@ def test_the_frame_after_a_cut_loses_little(clips, preset):
     assert (video - alone)[::8].min() >= -0.3
 
 
+@pytest.mark.parametrize("preset", [*FLOORS, "micro"])
 def test_a_clean_clip_is_spared(clips, preset):
     assert scores(clips, 0, preset=preset).mean(axis=1).min() >= 45

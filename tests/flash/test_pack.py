@@ -85,9 +85,9 @@ def test_one_level_denoises_as_the_whole_ladder(preset, sigma, tmp_path):
     ours, whole = (
         rcm.denoise(noisy, sigma=sigma, **how) for how in ({"tables": path}, {"preset": preset})
     )
-    # Gain stages' scales are stored in sixteenths of an octave, but interpolated more finely.
+    # Scales are stored in sixteenths of an octave, but interpolated more finely.
     assert np.abs(ours - whole.astype(int)).mean() <= (
-        sigma / 50 if preset in ("fast", "best") else 0
+        sigma / 50 if preset in ("fast", "best", "micro") else 0
     )
 
 

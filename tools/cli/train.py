@@ -14,12 +14,13 @@ if TYPE_CHECKING:
     from rcm.training.job import Outcome
 
 MEGAPIXELS, DENSE_MEGAPIXELS = 12, 60
+TRAINABLE = [preset for preset in PRESETS if preset != "micro"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", type=Path, required=True, metavar="DIR", help="the table set to write")
-    add("--preset", choices=PRESETS, default="paper", help="its shape (default: paper)")
+    add("--preset", choices=TRAINABLE, default="paper", help="its shape (default: paper)")
     add("--images", type=Path, metavar="DIR", help="clean photographs (default: built-in scenes)")
 
     group = parser.add_argument_group("the noise (give one of the first three)")

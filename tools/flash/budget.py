@@ -45,9 +45,9 @@ class Fit:
 
 
 def _sigmas_of(program: Program) -> Sequence[float]:
-    """A conditional-means ladder serves its own levels; gain stages serve any."""
+    """A conditional-means ladder serves its own levels; stages with scales serve any."""
     ladder = program.ladder(Noise.SIGMA)
-    if ladder is None or program.wide:
+    if ladder is None or program.scale_count:
         return USUAL_SIGMAS
     return [min(sigma_of(rung.level), 255) for rung in ladder.rungs]
 

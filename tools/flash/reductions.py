@@ -10,6 +10,7 @@ import numpy as np
 from rcm.model.bias import Bias
 from rcm.model.fixed import Array
 from rcm.model.gain import Gain
+from rcm.model.grouped import Diffuse
 from rcm.model.means import NO_CORRECTION, Plane, Rgb, Triple
 from rcm.model.network import Network
 from rcm.model.program import Ladder, Noise, Program
@@ -60,7 +61,7 @@ def knobs_of(program: Program, compressed: bool) -> list[Knob]:
         if isinstance(stage, Triple | Plane | Rgb):
             knobs.append(Knob(Cut.CENTRE_BITS, number, stage.centre_bits))
             knobs.append(Knob(Cut.PRECISION, stage.code, compressed * (len(CORRECTION_STEPS) - 1)))
-        if isinstance(stage, Triple | Plane | Gain):
+        if isinstance(stage, Triple | Plane | Gain | Diffuse):
             groups.append(stage.filters if isinstance(stage, Gain) else stage.planes)
             knobs.append(Knob(Cut.STAGE, number, groups.count(groups[-1]) > LEAST_STAGES))
         elif isinstance(stage, Rgb | Bias):

@@ -9,6 +9,7 @@ from rcm.flash.reductions import drop_stage
 from rcm.model.bias import NO_SHIFT, Bias
 from rcm.model.errors import RcmError
 from rcm.model.fixed import mix
+from rcm.model.means.lookup import Lookup
 from rcm.model.program import Ladder, Layout, Noise, Program, Role, Rung, Slot, TableSet
 from rcm.model.stage import Tables
 from rcm.model.steering import ONE, bracket, level_of_sigma, nearest_tables, tables_at
@@ -140,7 +141,7 @@ def at_sigmas(table_set: TableSet, sigmas: Sequence[float]) -> TableSet:
 
 def _rung_at(program: Program, ladder: Ladder, level: int) -> Rung:
     def tables(number: int) -> Tables:
-        blends = not (program.wide or program.stages[number].for_video)
+        blends = isinstance(program.stages[number], Lookup)
         blended = tables_at(ladder, number, level, nearest=False) if blends else None
         found = blended or nearest_tables(ladder, number, level)
         return {name: table.astype(np.uint8) for name, table in found.items()}

@@ -107,7 +107,7 @@ def draw_tables(program: Program, level: float, path: Path) -> None:
     counts = [3 if isinstance(stage, (*LOOKUPS, temporal.Temporal)) else 1 for _, stage in drawn]
     rows, columns = len(CENTRES), max(len(drawn), 1)
     places = np.arange(rows * columns).reshape(rows, columns).T.ravel()  # a column a stage
-    if program.wide:
+    if program.wide or 1 in counts:
         total = max(sum(counts), 1)
         rows, columns = math.ceil(total / CURVES_ACROSS), min(total, CURVES_ACROSS)
         places = np.arange(total)

@@ -11,6 +11,7 @@ import numpy as np
 from rcm.flash.reductions import drop_stage
 from rcm.model.frame import Flag
 from rcm.model.gain import NO_GAIN, Gain
+from rcm.model.grouped import Echo
 from rcm.model.kinds import kind_name
 from rcm.model.means import Average, Fork
 from rcm.model.program import Program, Rung, TableSet
@@ -71,11 +72,12 @@ def _without_gains(program: Program) -> Program:
 
 
 def _first_stages(program: Program, count: int) -> Program:
-    """Forks and averages stay, since they come in pairs and change nothing by themselves."""
+    """Forks and averages stay, since they come in pairs and change nothing by themselves.
+    So does an echo, which makes its program one for video."""
     # A 14-bit program would become an 8-bit one without a stage, so it keeps an idle one.
     kept = max(count, program.wide)
     for number in reversed(range(kept, len(program.stages))):
-        if not isinstance(program.stages[number], Fork | Average):
+        if not isinstance(program.stages[number], Fork | Average | Echo):
             program = drop_stage(program, number)
     idle = kept > count and program.stages and isinstance(program.stages[0], Gain)
     return _without_gains(program) if idle else program
@@ -97,8 +99,8 @@ def trace(case: Case, found: Mismatch, run: Callable[[Case], list[list[Reply]]])
         fault = next(map(first_fault, run(replace(case, blob=packed))), None)
         return fault if isinstance(fault, Mismatch) else None
 
-    # A video program cannot do without its first stage.
-    counts = range(is_video, max(len(program.stages) for program in programs) + 1)
+    opened = is_video and not any(program.echoes for program in programs)  # needs its first stage
+    counts = range(opened, max(len(program.stages) for program in programs) + 1)
     count = counts.start + bisect_left(
         counts, True, key=lambda each: mismatch_after(each) is not None
     )
@@ -106,6 +108,6 @@ def trace(case: Case, found: Mismatch, run: Callable[[Case], list[list[Reply]]])
     if first is None:  # only the blob as it was packed goes wrong
         return found
     if count == 0:
-        return replace(first, kind="conversion")
+        return replace(first, kind="conversion or echo" if is_video else "conversion")
     stages = used[forms[first.frame]][first.component in ("Cb", "Cr")].stages
     return replace(first, stage=count - 1, kind=kind_name(stages[min(count, len(stages)) - 1]))

@@ -49,6 +49,9 @@ static void run_echo(const rcm_pipe *pipe, const rcm_step *step, int y) {
         if (recall->known) {
             rcm_load_bytes(pipe, plane, recall->origin + y, old);
             expose_bytes(pipe, old);
+            if (pipe->flags & RCM_LIMITED_RANGE) {
+                rcm_keep_legal(pipe, old, row);
+            }
             rcm_extend_row(row, pipe->width, 0);
             rcm_extend_row(old, pipe->width, 0);
             pipe->kernels->grouped.echo(row, old, step->state, pipe->width);
