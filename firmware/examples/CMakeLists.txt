@@ -2,17 +2,19 @@
 cmake_minimum_required(VERSION 3.16)
 project(camera LANGUAGES C)
 
-find_package(rcm 0.1 CONFIG QUIET)
+find_package(rcm 0.2 CONFIG QUIET)
 if(NOT rcm_FOUND)
     set(RCM_WITH_ALL OFF)
-    set(RCM_WITH_TRIPLE ON)
-    set(RCM_WITH_HELPERS ON)
+    foreach(part TRIPLE GAIN GROUPED TEMPORAL YUV HELPERS)
+        set(RCM_WITH_${part} ON)
+    endforeach()
     add_subdirectory(.. rcm)
 endif()
 
 find_program(RCM_COMMAND rcm)
 add_custom_command(OUTPUT tables.c tables.h
-    COMMAND ${RCM_COMMAND} pack --preset tiny --layout gray --stored -o tables.c
+    COMMAND ${RCM_COMMAND} pack --preset micro --layout yuv --temporal --no-measure
+        --stored -o tables.c
     VERBATIM)
 
 add_executable(camera camera.c pc_board.c tables.c)

@@ -1,10 +1,10 @@
-/* Between the camera loop and a board's sensor driver. */
+/* Between the camera loop and a board's sensor driver. Lines and frames are YUYV. */
 #ifndef BOARD_H
 #define BOARD_H
 
 #include <stdint.h>
 
-enum { CAMERA_WIDTH = 640 };
+enum { CAMERA_WIDTH = 640, CAMERA_HEIGHT = 480, CAMERA_LINE_BYTES = 2 * CAMERA_WIDTH };
 
 /* The board gives these. */
 uint16_t board_noise_sigma(void); /* for the sensor's present gain, in 1/256 of a code */

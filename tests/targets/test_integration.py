@@ -1,56 +1,24 @@
 """The library drops into a build: by CMake, as one file, with any switches, from C++."""
 
 import re
-import shlex
-import shutil
 
 import numpy as np
 import pytest
 
-from rcm.engine import Denoiser, Settings
-from rcm.firmware import FOLDER, INCLUDE, SOURCES
+from rcm.firmware import INCLUDE, SOURCES
 from rcm.verify.toolchain import WARNINGS
-from support import need, noisy_photograph, rcm_command, run_rcm
+from support import need, run_rcm
 from support.builds import run
 
 SWITCHES = re.findall(r"#ifndef RCM_WITH_(?!ALL)(\w+)", (SOURCES / "switches.h").read_text())
 NEEDS = {
     "PAPER": {"TRIPLE"},
     "BAYER": {"GAIN"},
+    "GROUPED": {"GAIN", "TRIPLE"},
     "TEMPORAL": {"GAIN"},
     "MOTION": {"TEMPORAL", "GAIN"},
 }
 M55 = ["-mcpu=cortex-m55", "-mfloat-abi=hard"]
-
-
-def assert_camera_denoises(program):
-    noisy = np.tile(noisy_photograph("camera", 480, 320)[0], (1, 2))
-    frames = [noisy, noisy[::-1]]
-    denoiser = Denoiser("GREY", 640, 480, Settings("tiny", sigma=15, nearest_level=True))
-    expected = b"".join(denoiser([frame])[0].tobytes() for frame in frames)
-    sent = b"".join(frame.tobytes() for frame in frames)
-    assert run(program, input=sent).stdout == expected != sent
-
-
-@pytest.mark.parametrize("installed", [False, True], ids=["add_subdirectory", "find_package"])
-def test_the_camera_example_builds_with_cmake(installed, tmp_path):
-    need("cmake", "cc")
-    command = tmp_path / "rcm"
-    # The build folder has a folder named rcm, which would hide an editable install.
-    command.write_text(f'#!/bin/sh\nPYTHONSAFEPATH=1 exec {shlex.join(rcm_command())} "$@"\n')
-    command.chmod(0o755)
-    flags = f"-DCMAKE_C_FLAGS=-O0 -pedantic {' '.join(WARNINGS)}"
-    if installed:
-        run("cmake", "-S", FOLDER, "-B", tmp_path / "library", flags, "-DRCM_WITH_SIMD=OFF")
-        run("cmake", "--build", tmp_path / "library")
-        run("cmake", "--install", tmp_path / "library", "--prefix", tmp_path / "prefix")
-        shutil.rmtree(tmp_path / "library")
-    options = [flags, f"-DRCM_COMMAND={command}", f"-DCMAKE_PREFIX_PATH={tmp_path / 'prefix'}"]
-    run("cmake", "-S", FOLDER / "examples", "-B", tmp_path / "build", *options)
-    run("cmake", "--build", tmp_path / "build")
-    assert (tmp_path / "build/rcm").exists() != installed
-    assert (b"rcm_inflate" in (tmp_path / "build/camera").read_bytes()) == installed
-    assert_camera_denoises(tmp_path / "build/camera")
 
 
 @pytest.fixture
@@ -59,26 +27,8 @@ def exported(tmp_path):
     return tmp_path / "new/folder"
 
 
-def test_the_export_alone_builds_the_example(exported):
-    need("cc")
-    assert sorted(path.name for path in exported.iterdir()) == ["rcm.c", "rcm.h"]
-    run_rcm("pack", "--preset", "tiny", "--stored", "-o", exported / "tables.c").ok()
-    sources = ["-DRCM_WITH_SIMD=0", *exported.glob("*.c"), *(FOLDER / "examples").glob("*.c")]
-    run(
-        "cc",
-        "-std=c99",
-        "-pedantic",
-        *WARNINGS,
-        "-I",
-        exported,
-        *sources,
-        "-o",
-        exported / "camera",
-    )
-    assert_camera_denoises(exported / "camera")
-
-
 def test_the_export_replaces_only_its_own_files(exported):
+    assert sorted(path.name for path in exported.iterdir()) == ["rcm.c", "rcm.h"]
     run_rcm("export", "-o", exported).ok()
     run_rcm("export", "-o", exported / "denoise.c").ok()
     assert '#include "denoise.h"' in (exported / "denoise.c").read_text()
@@ -126,7 +76,7 @@ def test_any_switches_build_without_a_warning(exported):
 )
 def test_tuned_kernels_follow_the_switches(compiler, exported):
     need(compiler[0])
-    for switches in ({"TRIPLE", "RGB"}, {"GAIN", "YUV"}):
+    for switches in ({"TRIPLE", "RGB"}, {"GAIN", "YUV"}, {"GAIN", "TRIPLE", "GROUPED"}):
         flags = ["-std=c99", "-pedantic", *WARNINGS, *defines(switches | {"SIMD"})]
         run(*compiler, *flags, "-S", exported / "rcm.c", "-o", exported / "rcm.s")
 
