@@ -1,8 +1,8 @@
 /* The DSP extension: the opponent colours of 8-bit planes, four samples a turn. */
 #include "arm.h"
+#include "packed.h"
 
 #if RCM_DSP && RCM_WITH_RGB && RCM_WITH_TRIPLE
-#include "packed.h"
 
 #define EACH_BYTE(value) ((value) * 0x01010101u)
 #define EACH_HALF(value) ((value) * 0x00010001u)

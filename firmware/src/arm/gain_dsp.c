@@ -1,10 +1,10 @@
 /* The DSP extension of the Cortex-M4, M7 and M33: gain stages, several samples to a register.
  * It does nothing for the conditional-means stages, whose time goes into lookups. */
 #include "arm.h"
+#include "packed.h"
 
 #if RCM_DSP && RCM_WITH_GAIN
 #include "../fixed.h"
-#include "packed.h"
 
 RCM_INLINE uint32_t difference_pair(uint32_t first, const int16_t *second, const int16_t *third,
                                     int order) {

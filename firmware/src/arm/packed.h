@@ -2,10 +2,12 @@
 #ifndef RCM_PACKED_H
 #define RCM_PACKED_H
 
+#include "../compiler.h"
+#include "../processor.h"
+
+#if RCM_PACKED_BYTES
 #include <arm_acle.h>
 #include <string.h>
-
-#include "../compiler.h"
 
 RCM_INLINE uint32_t load_packed(const void *from) {
     uint32_t word;
@@ -21,5 +23,6 @@ RCM_INLINE void put_word(uint8_t **to, uint32_t word) {
     store_packed(*to, word);
     RCM_ADVANCE(*to, 4);
 }
+#endif
 
 #endif

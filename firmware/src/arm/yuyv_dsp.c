@@ -1,8 +1,8 @@
 /* The DSP extension: packed 4:2:2 lines to three rows and back, eight pixels a turn. */
 #include "arm.h"
+#include "packed.h"
 
 #if RCM_FUSED_422
-#include "packed.h"
 
 #define ODD_BYTES 0xFF00FF00u
 
