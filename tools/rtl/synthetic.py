@@ -76,6 +76,8 @@ def _gains(core: Core) -> Iterator[Scenario]:
     for number, (level, exposure) in enumerate(zip(levels, exposures, strict=False)):
         maker = Scenarios(core, replace(level, exposure=exposure), seed=number)
         frames = [maker.crop("coffee", 14, 10), maker.noise(14, 10), maker.extremes(14, 10)]
+        if core.temporal and number == 0:  # between unlike frames, the mismatch only saturates
+            frames += maker.clip("coffee", 14, 10, 3)
         scenario = maker.loaded(f"gain {number + 1}", frames, stalls=(0.02, 0.05))
         later = [(frame, level) for frame in frames[1:]]  # an exposure acts once
         yield replace(scenario, frames=[scenario.frames[0], *later])
