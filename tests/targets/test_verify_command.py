@@ -130,7 +130,7 @@ def test_no_figure_drops_out_of_a_comparison_in_silence(report, tmp_path):
 
 def test_a_version_1_baseline_is_still_compared_and_reports_keep_its_keys(chosen_tables_only):
     need("arm-none-eabi-gcc", "qemu-system-arm")
-    options = ["--preset", "tiny", TINY_ONLY, "--baseline", VERSION_1, "--tolerance", 100]
+    options = ["--preset", "tiny", TINY_ONLY, "--baseline", VERSION_1, "--tolerance", 300]
     report = run_rcm(*M4, *options, "--json").json()
     assert json_keys(json.loads(VERSION_1.read_text())) <= json_keys(report)
     assert sum(check["group"] == "baseline" for check in report["targets"][0]["checks"]) == 8

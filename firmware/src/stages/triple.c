@@ -1,4 +1,6 @@
 /* The triple stage: a sample and its neighbours on either side along one direction. */
+#include <string.h>
+
 #include "lookup.h"
 
 #if RCM_WITH_TRIPLE
@@ -21,15 +23,27 @@ static int signed_table_bytes(const uint8_t *record) {
     return record[RCM_FIELD_CENTRE_BITS] || bins > MOST_SIGNED_BINS ? 0 : (bins * bins + 3) & ~3;
 }
 
+/* Four bytes at a time, since this is most of tiny's start. Bins are too small to carry. */
 static void sign_corrections(rcm_lookup *lookup, int8_t *room) {
-    const int bins = lookup->bins;
-    for (int size = 0; size <= 255; size++) {
-        if (lookup->compander[size] + lookup->compander[-size] != bins - 1) {
+    const uint32_t each_byte = 0x01010101, sums = (lookup->bins - 1u) * each_byte;
+    const uint8_t *up = lookup->compander, *down = up + 1, *end = up + 256;
+    uint32_t word, mirror;
+    do {
+        RCM_ADVANCE(down, -4);
+        memcpy(&mirror, down, 4);
+        memcpy(&word, up, 4);
+        RCM_ADVANCE(up, 4);
+        mirror = mirror << 24 | (mirror & 0xFF00) << 8 | (mirror >> 8 & 0xFF00) | mirror >> 24;
+        if (word + mirror != sums) {
             return;
         }
-    }
-    for (int n = 0; n < bins * bins; n++) {
-        room[n] = (int8_t)(lookup->corrections[n] - 128);
+    } while (up < end);
+    const size_t size = (size_t)lookup->bins * lookup->bins;
+    memcpy(room, lookup->corrections, size);
+    for (int8_t *at = room; at < room + size; at += 4) {
+        memcpy(&word, at, 4);
+        word ^= 128 * each_byte;
+        memcpy(at, &word, 4);
     }
     lookup->signed_corrections = room;
 }
