@@ -14,6 +14,11 @@ enum { RCM_MOSAIC_DELAY = 3 };
 
 enum { RCM_MAX_PIPES = 1 + RCM_WITH_YUV, RCM_MAX_LINES = 1 << 30 };
 
+/* The frame's lines that a band takes in from, and those that it gives out. */
+typedef struct {
+    int origin, top, bottom;
+} rcm_band;
+
 struct rcm_context {
     uint32_t built;
     uint8_t phase, format, bits;
@@ -30,7 +35,9 @@ struct rcm_context {
 #if RCM_WITH_TEMPORAL
     rcm_history history; /* of no height until it is set */
     rcm_frame output;    /* a copy of the history's */
-    int origin;          /* the frame's line that was pushed first */
+#endif
+#if RCM_WITH_TEMPORAL || RCM_WITH_HELPERS
+    rcm_band band; /* under way; a stream's has no bottom */
 #endif
     rcm_kernels kernels;
 };

@@ -82,9 +82,10 @@ static void filter_batches(rcm_context *context, const rcm_frame *in, const rcm_
 }
 #endif
 
-/* Once it has started. */
-RCM_OUT_OF_LINE void filter_band(rcm_context *context, const rcm_frame *in, const rcm_frame *out,
-                                 const rcm_band *band) {
+/* Once it has started. Callers end with it, so that their stack is free while it runs. */
+RCM_OUT_OF_LINE int filter_band(rcm_context *context, const rcm_frame *in, const rcm_frame *out,
+                                uint8_t last_phase) {
+    const rcm_band *band = &context->band;
 #if RCM_BATCHES
     if (takes_batches(context)) {
         filter_batches(context, in, out, band);
@@ -93,7 +94,14 @@ RCM_OUT_OF_LINE void filter_band(rcm_context *context, const rcm_frame *in, cons
 #endif
     filter_lines(context, in, out, band);
     context->pulled = context->pushed;
-    context->phase = RCM_FLUSHED;
+    context->phase = last_phase;
+    return RCM_OK;
+}
+
+RCM_INLINE int start_band(rcm_context *context, const rcm_controls *controls, int origin, int top,
+                          int bottom) {
+    const rcm_band band = {origin, top, bottom};
+    return rcm_start_band(context, controls, &band);
 }
 
 static bool frames_fit(const rcm_context *context, const rcm_frame *in, const rcm_frame *out) {
@@ -113,12 +121,8 @@ int rcm_denoise_frame(rcm_context *context, const rcm_controls *controls, const 
     if (!frames_fit(context, in, out)) {
         return RCM_E_ARGUMENT;
     }
-    const rcm_band whole = {0, 0, (int)in->height};
-    const int error = rcm_start_band(context, controls, &whole);
-    if (!error) {
-        filter_band(context, in, out, &whole);
-    }
-    return error;
+    const int error = start_band(context, controls, 0, 0, (int)in->height);
+    return error ? error : filter_band(context, in, out, RCM_FLUSHED);
 }
 
 static bool band_fits(const rcm_context *context, uint32_t height, uint32_t top, uint32_t lines) {
@@ -146,13 +150,10 @@ int rcm_denoise_band(rcm_context *context, const rcm_controls *controls, const r
         (lines < in->height && in_place(context, in, out))) {
         return RCM_E_ARGUMENT;
     }
-    const rcm_band band = {rcm_max((int)top - halo_of(context), 0), (int)top, (int)(top + lines)};
-    const int error = rcm_start_band(context, controls, &band);
-    if (!error) {
-        filter_band(context, in, out, &band);
-        context->phase = RCM_IDLE; /* a band's statistics are not the frame's */
-    }
-    return error;
+    const int origin = rcm_max((int)top - halo_of(context), 0);
+    const int error = start_band(context, controls, origin, (int)top, (int)(top + lines));
+    /* A band's statistics are not the frame's, so it leaves none to ask for. */
+    return error ? error : filter_band(context, in, out, RCM_IDLE);
 }
 
 #if RCM_WITH_MEASURE

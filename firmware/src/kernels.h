@@ -187,6 +187,7 @@ void rcm_merge2(uint8_t *line, const uint8_t *a, const uint8_t *b, int count);
 void rcm_widen(int16_t *row, const uint8_t *line, int count);
 void rcm_narrow(uint8_t *line, const int16_t *row, int count);
 void rcm_scale_activity(uint8_t *activity, const rcm_activity *from, int count);
+void rcm_gain_exchange(const rcm_exchange *at, int count);
 void rcm_triple_across(uint8_t *row, int distance, int count, const rcm_lookup *lookup);
 void rcm_triple_down(uint8_t *row, const uint8_t *first, const uint8_t *second, uint8_t *keep,
                      int count, const rcm_lookup *lookup);

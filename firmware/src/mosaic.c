@@ -28,7 +28,7 @@ void rcm_walk_mosaic(const rcm_context *context, int y) {
         rcm_bayer_stabilise(pipe, rcm_row(pipe, 0, entering >> 1), step, entering & 1);
 #if RCM_WITH_TEMPORAL
         if (context->history.output) {
-            rcm_stabilise_output(pipe, context->origin + entering);
+            rcm_stabilise_output(pipe, context->band.origin + entering);
         }
 #endif
     }

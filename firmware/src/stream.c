@@ -60,9 +60,12 @@ int rcm_start_band(rcm_context *context, const rcm_controls *controls, const rcm
             return error;
         }
     }
+#if RCM_WITH_TEMPORAL || RCM_WITH_HELPERS
+    context->band = band ? *band : (rcm_band){0, 0, RCM_MAX_LINES};
+#endif
 #if RCM_WITH_TEMPORAL
     if (rcm_is_video(context)) {
-        rcm_begin_video(context, band);
+        rcm_begin_video(context);
     }
 #endif
     for (int n = 0; n < rcm_pipe_count(context); n++) {
@@ -89,7 +92,7 @@ static int most_lines(const rcm_context *context) {
     (void)context;
 #if RCM_WITH_TEMPORAL
     if (rcm_is_video(context)) {
-        return (int)context->history.height - context->origin;
+        return (int)context->history.height - context->band.origin;
     }
 #endif
     return RCM_MAX_LINES;

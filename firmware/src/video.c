@@ -75,11 +75,10 @@ void rcm_read_heads(const rcm_context *context) {
     }
 }
 
-void rcm_begin_video(rcm_context *context, const rcm_band *band) {
+void rcm_begin_video(rcm_context *context) {
     const rcm_history *history = &context->history;
     const int height = (int)history->height;
-    const rcm_band lines = band ? *band : (rcm_band){0, 0, height};
-    context->origin = lines.origin;
+    const rcm_band lines = context->band;
     for (int n = 0; n < rcm_pipe_count(context); n++) {
         struct rcm_recall *recall = context->pipes[n].recall;
         recall->before = part_before(context, n);
@@ -100,7 +99,7 @@ void rcm_begin_video(rcm_context *context, const rcm_band *band) {
 
 static void unpack_output(const rcm_context *context, int y) {
     uint8_t *line[3];
-    rcm_frame_line(context, &context->output, context->origin + y, line);
+    rcm_frame_line(context, &context->output, context->band.origin + y, line);
     rcm_unpack_line(context, (const uint8_t *const *)line, y,
                     rcm_echoes(context->pipes)); /* an echo needs no guide */
 }
@@ -156,7 +155,7 @@ void rcm_recall_output(const rcm_context *context, int y) {
 #if RCM_WITH_BAYER
     if (rcm_is_bayer(context->format)) {
         const int first = (2 * y ^ (context->format - RCM_BAYER_RGGB)) & 2;
-        rcm_load_sites(context->pipes, first, (context->origin + y) >> 1);
+        rcm_load_sites(context->pipes, first, (context->band.origin + y) >> 1);
         return;
     }
 #endif

@@ -13,7 +13,7 @@ from rcm.verify.vectors.subject import Subject
 
 # These run on the whole library, which spares a build each. The smallest one takes a little less.
 BUDGETS = {
-    "cortex-m7": {"tiny YUYV": 102, "tiny RGB565": 190},
+    "cortex-m7": {"micro YUYV output": 52, "tiny YUYV": 102, "tiny RGB565": 190},
     "cortex-m55": {"fast NV12": 40, "tiny RGB565": 50},
     "armv7-neon": {"tiny NV12": 25, "fast NV12": 50},
     "aarch64": {"tiny NV12": 17, "fast NV12": 34, "tiny RGB565": 41, "fast NV12 motion": 75},

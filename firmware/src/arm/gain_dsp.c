@@ -41,11 +41,10 @@ RCM_INLINE void weigh_pairs(uint8_t *out, const rcm_activity *from, int plane, i
 
 static void gain_activity_dsp(uint8_t *out, const rcm_activity *from, int count) {
     for (int plane = 0; plane < from->planes; plane++) {
-        if (from->order == 1) {
-            plane ? weigh_pairs(out, from, plane, count, 1, true)
-                  : weigh_pairs(out, from, plane, count, 1, false);
+        if (from->order == 1 && !plane) {
+            weigh_pairs(out, from, plane, count, 1, false);
         } else {
-            weigh_pairs(out, from, plane, count, 2, plane > 0);
+            weigh_pairs(out, from, plane, count, from->order, plane > 0);
         }
     }
     rcm_scale_activity(out, from, count);
@@ -64,23 +63,27 @@ RCM_INLINE uint32_t blend_bytes(uint32_t old, uint32_t fresh, uint32_t rate) {
     return (even >> 6 & lanes) | (odd >> 6 & lanes) << 8;
 }
 
-/* The complement of the smoothed activity at x. */
+RCM_INLINE uint32_t joined(const uint8_t *before, uint32_t centre, const uint8_t *after) {
+    return smooth_complements(~load_packed(before), centre, ~load_packed(after));
+}
+
+/* The complement of the smoothed activity at x. One loop serves every spread above 0, for size. */
 RCM_INLINE uint32_t smooth_word(const rcm_smoothing *from, int x, int spread) {
     const uint8_t *activity = from->activity + x;
+    uint8_t *const *middle = from->rows + spread;
     uint32_t along = ~load_packed(activity);
-    if (!spread) {
-        return along;
+    if (spread > 1) {
+        along = spread > 2 ? joined(activity - 3, along, activity + 3) : along;
+        along = joined(activity - 2, along, activity + 2);
     }
-    RCM_UNROLL for (int k = spread; k > 0; k--) {
-        along = smooth_complements(~load_packed(activity - k), along, ~load_packed(activity + k));
-    }
-    uint32_t down = smooth_complements(~load_packed(from->rows[0] + x),
-                                       ~load_packed(from->rows[spread] + x), along);
-    RCM_UNROLL for (int k = spread - 1; k > 0; k--) {
-        down = smooth_complements(~load_packed(from->rows[spread - k] + x), down,
-                                  ~load_packed(from->rows[spread + k] + x));
-    }
+    along = joined(activity - 1, along, activity + 1);
+    uint32_t down =
+        smooth_complements(~load_packed(from->rows[0] + x), ~load_packed(middle[0] + x), along);
     store_packed(from->rows[0] + x, ~along);
+    if (spread > 1) {
+        down = spread > 2 ? joined(middle[-2] + x, down, middle[2] + x) : down;
+        down = joined(middle[-1] + x, down, middle[1] + x);
+    }
     return down;
 }
 
@@ -89,26 +92,18 @@ RCM_INLINE uint32_t packed_bins(uint32_t activity) {
     return __uqadd8(activity, 0xC0C0C0C0) >> 2 & 0x0F0F0F0F;
 }
 
-/* With a carry, it leaves the smoothed activity in place of the bins. */
-RCM_INLINE void smooth_words(uint8_t *bins, rcm_smoothing from, int count, int spread) {
-    for (int x = 0; x < count; x += 4) {
-        const uint32_t both = ~smooth_word(&from, x, spread);
-        store_packed(bins + x, spread && from.carry ? both : packed_bins(both));
-    }
-}
-
 static void gain_smooth_dsp(uint8_t *bins, const rcm_smoothing *from, int count) {
-    if (from->spread < 2) {
-        from->spread ? smooth_words(bins, *from, count, 1) : smooth_words(bins, *from, count, 0);
-    } else {
-        from->spread == 2 ? smooth_words(bins, *from, count, 2)
-                          : smooth_words(bins, *from, count, 3);
+    uint8_t *carry = from->carry;
+    const int spread = from->spread;
+    for (int x = 0; !spread && x < count; x += 4) {
+        store_packed(bins + x, packed_bins(load_packed(from->activity + x)));
     }
-    uint8_t *carry = from->spread ? from->carry : NULL;
-    const uint32_t rate = (uint32_t)from->rate;
-    for (int x = 0; carry && x < count; x += 4) {
-        const uint32_t both = load_packed(bins + x);
-        store_packed(carry + x, blend_bytes(load_packed(carry + x), both, rate));
+    for (int x = 0; spread && x < count; x += 4) {
+        const uint32_t both = ~smooth_word(from, x, spread);
+        if (carry) {
+            const uint32_t old = load_packed(carry + x);
+            store_packed(carry + x, blend_bytes(old, both, (uint32_t)from->rate));
+        }
         store_packed(bins + x, packed_bins(both));
     }
 }
@@ -129,15 +124,14 @@ RCM_INLINE uint32_t join_products(int32_t low, int32_t high) {
     return pair;
 }
 
-RCM_INLINE void exchange_pairs(const rcm_exchange *at, int count, int order, bool across) {
-    const int16_t *gains = at->gains->gains, *second = at->taps[0], *third = at->taps[1];
-    const int16_t *older = at->older[0], *oldest = at->older[1];
+RCM_INLINE void exchange_pairs(const rcm_exchange *at, int count, bool across) {
+    const int16_t *gains = at->gains->gains, *second = at->taps[0], *older = at->older[0];
     const uint32_t high = (uint32_t)at->gains->limit * 0x10001u, low = __usub16(0, high);
     const uint8_t *bins = at->bins, *end = bins + count;
     int16_t *row = at->row, *stored = at->flux;
     do {
         const uint32_t samples = load_packed(row);
-        const uint32_t step = clamp_pair(difference_pair(samples, second, third, order), low, high);
+        const uint32_t step = clamp_pair(__usub16(load_packed(second), samples), low, high);
         RCM_ADVANCE(second, 2);
         const int32_t left = low_product(step, gains[*bins]);
         RCM_ADVANCE(bins, 1);
@@ -149,25 +143,21 @@ RCM_INLINE void exchange_pairs(const rcm_exchange *at, int count, int order, boo
         }
         const uint32_t before = load_packed(older);
         RCM_ADVANCE(older, 2);
-        uint32_t change = __usub16(flux, before);
-        if (order == 2) {
-            change = __usub16(__usub16(before, load_packed(oldest)), change);
-        }
         if (!across) {
             store_packed(stored, flux);
             RCM_ADVANCE(stored, 2);
         }
-        store_packed(row, __uadd16(samples, change));
+        store_packed(row, __uadd16(samples, __usub16(flux, before)));
         RCM_ADVANCE(row, 2);
-        third += 2, oldest += 2;
     } while (bins < end);
 }
 
+/* Second differences are for presets that these cores are too small for, so they get no loop. */
 static void gain_exchange_dsp(const rcm_exchange *at, int count) {
     if (at->order == 1) {
-        at->across ? exchange_pairs(at, count, 1, true) : exchange_pairs(at, count, 1, false);
+        at->across ? exchange_pairs(at, count, true) : exchange_pairs(at, count, false);
     } else {
-        exchange_pairs(at, count, 2, at->across);
+        rcm_gain_exchange(at, count);
     }
 }
 

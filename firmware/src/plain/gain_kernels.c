@@ -125,7 +125,7 @@ RCM_INLINE void exchange(rcm_exchange at, int count, int order) {
     }
 }
 
-static void gain_exchange(const rcm_exchange *at, int count) {
+void rcm_gain_exchange(const rcm_exchange *at, int count) {
     if (!RCM_SPECIALISES) {
         exchange(*at, count, at->order);
     } else if (at->order == 1) {
@@ -163,7 +163,7 @@ static void tone(int16_t *row, const rcm_toe toes[2], int count) {
 void rcm_gain_kernels(rcm_kernels *kernels) {
     kernels->gain_activity = gain_activity;
     kernels->gain_smooth = gain_smooth;
-    kernels->gain_exchange = gain_exchange;
+    kernels->gain_exchange = rcm_gain_exchange;
     kernels->bias = bias;
     kernels->tone = tone;
 }
