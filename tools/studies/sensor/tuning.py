@@ -74,7 +74,7 @@ class Bench:
 
     def scores(self, iso: int, frames: int, *variants: Sequence[object]) -> np.ndarray:
         """Of the last frame, for each variant of flags and each scene."""
-        capture, picture, rows = self.folder / "scene.raw", self.folder / "scene.ppm", []
+        capture, picture, rows = self.folder / "scene.raw", self.folder / "scene.bmp", []
         common = *DUMP, "--iso", iso, "--profile", self.profile, "--config", self.config
         for number, scene in enumerate(self.scenes):
             rng, pan = np.random.default_rng([iso, number]), PAN * (number % 2)
@@ -129,3 +129,5 @@ def report(data: Path, work: Path) -> Iterator[str]:
     alone = ("--preset", "fast", *off), ("--tables", bench.train("fast", "raw_denoise"), *off)
     for iso in ISOS:
         yield f"fast, the last block alone, ISO {iso}: {_compared(*bench.scores(iso, 1, *alone))}"
+    video = _compared(*bench.scores(VIDEO_ISOS[-1], FRAMES, *alone))
+    yield f"fast, the last block alone, video, ISO {VIDEO_ISOS[-1]}: {video}"

@@ -162,7 +162,7 @@ def fit_together(
     shares, usual = np.array_split(np.arange(BATCH), len(workers)), _usual_errors(lessons)
 
     @jax.jit
-    def settle(parameters: Parameters, levels: dict[str, Array], quantised: bool) -> dict:
+    def settle(parameters: Parameters, levels: dict[str, jax.Array], quantised: bool) -> dict:
         return {
             name: learner.settle(_own(parameters, name), levels[name], levels[name], quantised)
             for name, learner in learners.items()

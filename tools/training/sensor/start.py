@@ -1,6 +1,6 @@
 """What the shipped tables do in the simulated camera at each ISO, written as ladders."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -117,7 +117,9 @@ def _steering(
         noisy, target = (feed.samples(each)[pipe] for each in (picture, take.target("yuv")))
         errors.append(np.mean(np.square(noisy.astype(np.float32) - target)))
     # Faint noise is often read as none, and training could not start from there.
-    least = level_of(float(np.sqrt(np.median(errors))) / 2 + 0.1)
+    # In video the shipped tables learn from flicker what one frame understates.
+    share = 1 if Role.VIDEO in program.role else 0.5
+    least = level_of(share * float(np.sqrt(np.median(errors))) + 0.1)
     if not (found := [each for each in readings if each is not None]):
         return steer_to_level(program, Controls(), Noise.CAMERA, least)
     features = np.rint(np.median(found, axis=0)).astype(np.int32)
@@ -126,7 +128,7 @@ def _steering(
 
 
 def last_block_start(
-    preset: str, feed: Feed, takes: dict[int, Sequence[Take]], role: Role
+    preset: str, feed: Feed, takes: Mapping[int, Sequence[Take]], role: Role
 ) -> list[Program]:
     """A program with an ISO ladder for each of the feed's pipes. `takes` have no digital gain."""
     shipped, programs = Settings(preset, threads=1), []

@@ -170,7 +170,8 @@ class Tuning:
                 strengthened(p, round(n * OCTAVE)) for p, n in zip(start, octaves, strict=True)
             ]
         steps = max(round(effort * trainer.effort * (STEPS + STEPS_A_RUNG * len(self._isos))), 1)
-        strips, found = self._strips[: max(steps, len(self._isos))], []
+        strips = self._strips[: max(steps, len(self._isos))]
+        found: list[lessons.Lesson] = []
         pairs = list(zip(strips, lessons.spread_isos(self._isos, len(strips)), strict=True))
         for strip, iso in trainer.progress.each(pairs, "captures", patience=1):
             take = lessons.varied_take(rig, strip, iso, self._rng)
