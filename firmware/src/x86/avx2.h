@@ -97,5 +97,12 @@ AVX2_INLINE __m256i narrowed(__m256i first, __m256i second) {
                          shift_even_words(second, RCM_WIDE_SHIFT));
 }
 
+/* The next line of RGB usually follows this one in memory; if it does not, the hint is harmless. */
+AVX2_INLINE void prefetch_below(const uint8_t *pixels, int count) {
+    const uintptr_t below = (uintptr_t)pixels + 3 * (uintptr_t)count;
+    __builtin_prefetch((const void *)below, 0, 2);
+    __builtin_prefetch((const void *)(below + 48), 0, 2);
+}
+
 #endif
 #endif

@@ -7,6 +7,7 @@
 
 #if RCM_AVX512
 
+void rcm_avx512_rgb_kernels(rcm_kernels *kernels);
 void rcm_avx512_triple_kernels(rcm_kernels *kernels);
 void rcm_avx512_gain_row_kernel(rcm_kernels *kernels);
 

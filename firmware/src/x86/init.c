@@ -62,6 +62,9 @@ static void use_avx2(rcm_kernels *kernels) {
 
 static void use_avx512(rcm_kernels *kernels) {
     kernels->isa = "avx512";
+#if RCM_AVX512 && RCM_WITH_RGB
+    rcm_avx512_rgb_kernels(kernels);
+#endif
 #if RCM_AVX512 && RCM_WITH_TRIPLE
     rcm_avx512_triple_kernels(kernels);
 #endif

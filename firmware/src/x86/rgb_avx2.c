@@ -203,13 +203,6 @@ AVX2_INLINE void write_pixels(uint8_t *pixels, const rcm_rgb_rows *rows, ptrdiff
 #endif
 }
 
-/* The next line usually follows this one in memory; if it does not, the hint is harmless. */
-AVX2_INLINE void prefetch_below(const uint8_t *pixels, int count) {
-    const uintptr_t below = (uintptr_t)pixels + 3 * (uintptr_t)count;
-    __builtin_prefetch((const void *)below, 0, 2);
-    __builtin_prefetch((const void *)(below + 48), 0, 2);
-}
-
 AVX2_KERNEL void read_rgb_avx2(const rcm_rgb_rows *given, const uint8_t *line, int count) {
     const rcm_rgb_rows rows = *given;
     ptrdiff_t x = 0;
