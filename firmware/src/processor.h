@@ -41,7 +41,7 @@
 
 #define RCM_DSP (RCM_PACKED_BYTES && !RCM_NEON && !RCM_HELIUM)
 
-#if RCM_PACKED_BYTES && RCM_WITH_GROUPED && defined(__thumb2__)
+#if RCM_PACKED_BYTES && RCM_WITH_GROUPED && !RCM_NEON && defined(__thumb2__)
 #define RCM_GROUPED_DSP 1
 #else
 #define RCM_GROUPED_DSP 0

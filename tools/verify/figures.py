@@ -84,16 +84,18 @@ def _warming(subject: Subject, form: Format, width: int, flags: Flag) -> int:
 
 
 def _usual(form: Format, width: int, warming: int, flags: Flag, script: Script) -> None:
-    """Only the last lines are timed. In video, they are the second frame's."""
-    context, height = script.context(form, width, flags), warming + _period(form, width, flags)
+    """The second of its feeds is timed; in video, the second frame's. A history is read ahead, so
+    that frame goes on for as many lines again as it took to warm."""
+    context, period = script.context(form, width, flags), _period(form, width, flags)
     if Flag.TEMPORAL in flags:
         context.in_place = True
-        first, frame = moving_frames(form, width, height, USUAL_SIGMA, 2)
+        first, frame = moving_frames(form, width, 2 * warming + period, USUAL_SIGMA, 2)
         context.stream(first, at_sigma(USUAL_SIGMA))
     else:
-        frame = noisy_frame(form, width, height, USUAL_SIGMA)
+        frame = noisy_frame(form, width, warming + period, USUAL_SIGMA)
     stream = context.start(frame, at_sigma(USUAL_SIGMA))
     stream.feed(warming)
+    stream.feed(period)
     stream.finish()
 
 
@@ -209,7 +211,8 @@ def _mean_line(feed: Reply) -> float:
 
 
 def usual_figures(timing: Timing, replies: Sequence[Reply], code_bytes: int) -> Figures:
-    per_pixel = _mean_line(_last(replies, "FEED")) / timing.width
+    feeds = [reply for reply in replies if reply.step.kind == "FEED"]
+    per_pixel = _mean_line(feeds[-2 if Flag.TEMPORAL in timing.flags else -1]) / timing.width
     return Figures(
         code_bytes,
         len(timing.usual.blob.data),

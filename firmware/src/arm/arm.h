@@ -15,6 +15,7 @@ void rcm_vector_finish_kernels(rcm_kernels *kernels);
 void rcm_dsp_gain_kernels(rcm_kernels *kernels);
 void rcm_dsp_colour_kernels(rcm_kernels *kernels);
 void rcm_dsp_yuyv_kernels(rcm_kernels *kernels);
+void rcm_neon_grouped_kernels(rcm_grouped_kernels *kernels);
 void rcm_dsp_grouped_kernels(rcm_grouped_kernels *kernels);
 
 #endif

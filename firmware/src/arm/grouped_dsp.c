@@ -1,4 +1,4 @@
-/* The DSP extension's packed bytes: a group is two registers. NEON and Helium cores have it too. */
+/* The DSP extension's packed bytes: a group is two registers. Helium cores have it too. */
 #include "arm.h"
 
 #if RCM_GROUPED_DSP

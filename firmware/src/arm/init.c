@@ -18,7 +18,9 @@ void rcm_tune_kernels(rcm_kernels *kernels, uint32_t flags) {
 #if RCM_WITH_MOTION
     rcm_vector_motion_kernels(kernels);
 #endif
-#if RCM_GROUPED_DSP
+#if RCM_NEON && RCM_WITH_GROUPED
+    rcm_neon_grouped_kernels(&kernels->grouped);
+#elif RCM_GROUPED_DSP
     rcm_dsp_grouped_kernels(&kernels->grouped);
 #endif
 #if RCM_WITH_MEASURE
