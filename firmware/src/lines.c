@@ -53,7 +53,7 @@ void rcm_fuse_rgb(const rcm_context *context) {
     pipe->finish = (rcm_finish){NULL, NULL};
     for (int n = pipe->opponent_steps; n < count; n++) {
         const rcm_step *step = &pipe->steps[n];
-        const rcm_stage_class *kind = rcm_class_of(step->record);
+        const rcm_stage_class *kind = step->kind;
         pipe->fused_out &= !step->active || (kind->fuse && kind->fuse(step, &pipe->finish));
     }
     for (int n = pipe->opponent_steps; pipe->fused_out && n < count; n++) {

@@ -20,6 +20,7 @@ enum { RCM_BATCH = 8 };
 /* One stage, as a pipe runs it. */
 typedef struct {
     const uint8_t *record;
+    const struct rcm_stage_class *kind;
     void *state;   /* for the frame: tables, weights, ... */
     uint8_t *rows; /* the stage's own */
     uint16_t lag;

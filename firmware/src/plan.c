@@ -112,6 +112,7 @@ void rcm_allocate_pipe(rcm_pipe *pipe, rcm_arena *arena, int scratch_rows) {
     for (int n = 0; n < count; n++) {
         rcm_step *step = pipe->steps ? &pipe->steps[n] : &counted;
         step->record = rcm_stage_record(pipe->program, n);
+        step->kind = rcm_class_of(step->record);
         step->forked = traits.forked;
         rcm_describe(step->record, pipe->planes, &traits);
         step->lag = (uint16_t)(delay_planes(lags, &traits) + first_lag(pipe));

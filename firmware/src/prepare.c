@@ -110,7 +110,7 @@ void rcm_prepare_pipe(rcm_pipe *pipe, const rcm_steering *steering) {
 #endif
     for (; setup.number < pipe->program[RCM_PROGRAM_STAGE_COUNT]; setup.number++) {
         rcm_step *step = &pipe->steps[setup.number];
-        const rcm_stage_class *kind = rcm_class_of(step->record);
+        const rcm_stage_class *kind = step->kind;
         rcm_describe(step->record, pipe->planes, &traits);
         setup.table_bytes = traits.table_bytes;
 #if RCM_WITH_GAIN

@@ -57,7 +57,7 @@ typedef struct {
     int number;
 } rcm_stage_setup;
 
-typedef struct {
+typedef struct rcm_stage_class {
     /* Fills in traits that arrive zeroed but for `forked`. False if the record is not valid. */
     bool (*describe)(const uint8_t *record, int planes, rcm_traits *traits);
     /* Null if any bytes will do. */

@@ -127,7 +127,7 @@ static void run_parts(const rcm_pipe *pipe, int ticks, int first, int end) {
         if (!step->active) {
             continue;
         }
-        const rcm_stage_class *kind = rcm_class_of(step->record);
+        const rcm_stage_class *kind = step->kind;
         const int top = top_for_step(pipe, n);
         row_span rows = rows_due(pipe, ticks, step->lag, RCM_LOOKS_AHEAD ? INT_MIN : top);
         for (; rows.next < rows.end; advance(&rows)) {
