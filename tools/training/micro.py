@@ -82,7 +82,7 @@ def _steering(still: Program, stages: Sequence[Stage]) -> Network:
             noise[np.add(firsts, 2)] = 1 / len(firsts)
             rows.append(-noise)
     layer = Layer((128 + 64 * np.array(rows)).astype(np.uint8), np.zeros(len(rows), np.int16), 6)
-    return Network([layer], np.tile(np.uint8([[128 - 48], [128 + 48]]), len(rows)))
+    return Network([layer], np.tile([[128 - 48], [128 + 48]], len(rows)).astype(np.uint8))
 
 
 @dataclass(frozen=True)
