@@ -38,7 +38,7 @@ def test_micro_gains_overall_and_loses_little_where_all_moves(clips):
     told, alone = (
         scores(clips, 20, preset="micro", sigma=20, temporal=k).mean(axis=1) for k in (1, 0)
     )
-    assert told.mean() >= 30.2 and (told - alone).min() >= -0.35 and (told - alone).max() >= 1.2
+    assert told.mean() >= 30.2 and (told - alone).min() >= -0.2 and (told - alone).max() >= 1.2
     assert scores(clips, 20, preset="micro").mean() >= told.mean() - 0.2
 
 
