@@ -13,7 +13,7 @@ import pytest
 from rcm.pictures import read_picture, write_picture
 from rcm.scoring import psnr
 from rcm.video.containers.timing import Timeline
-from support import need, need_module, photograph, rcm_command, run_rcm
+from support import need, need_module, photograph, rcm_command, rcm_command, run_rcm
 
 FRAMES = 8
 NOISY = "noise=alls=20:allf=t"
@@ -119,6 +119,14 @@ def test_timestamps_tags_and_other_tracks_survive():
     assert probe("out.mp4")[1]["tags"]["language"] == "deu"
     assert probe("out.mp4", "format")["tags"]["title"] == "Cat"
     assert read_picture("both.png").pixels.shape[1] == 2 * 96 + 8  # upright
+
+
+@pytest.mark.parametrize("frames", [1, 2, 3])
+def test_the_shortest_hevc_clips_get_sound_times(frames, monkeypatch):
+    make("in.mp4", f"-frames {frames} -c:v libx265 -x265-params log-level=none")
+    monkeypatch.setenv("MALLOC_PERTURB_", "90")  # glibc then fills new memory with garbage
+    subprocess.run([*rcm_command(), "denoise", "in.mp4", "-o", "out.mp4"], check=True)
+    assert times("out.mp4") == times("in.mp4") and len(times("out.mp4")) == frames
 
 
 def test_hevc_keeps_its_light_levels():

@@ -27,6 +27,8 @@ OPTIONS = {
     "rawvideo": {},
 }
 H26X = ("libx264", "libx264rgb", "libx265")
+# So few frames are never reordered. x265 gives them decoding times from memory that it has not set.
+UNORDERED_FRAMES = 2
 # For each muxer, the most widely played first.
 ENCODERS = {
     "mp4": (*H26X, "libvpx-vp9"),
@@ -121,7 +123,7 @@ class Encoder:
         self._output, self._rate = output, reader.rate
         self._tick = source.time_base or 1 / reader.rate
         self._timeline = Timeline(self._tick, origin)
-        self._count = 0
+        self._count = self._frames = 0
         encoder, self._format = choose_encoder(muxer, source.codec_context.codec, first)
         if any(losses(first.format, av.VideoFormat(self._format))):
             self.notices.append(
@@ -174,7 +176,12 @@ class Encoder:
             frame.pts, frame.duration = max(slot, self._count), 1
             frame.time_base, self._count = 1 / self._rate, frame.pts + 1
         frame.pict_type = av.video.frame.PictureType.NONE  # or the input's would be forced
+        self._frames += 1
         self._output.mux(self.track.encode(frame))
 
     def finish(self) -> None:
-        self._output.mux(self.track.encode(None))
+        packets = self.track.encode(None)
+        if self._frames <= UNORDERED_FRAMES:
+            for packet in packets:
+                packet.dts = packet.pts
+        self._output.mux(packets)
