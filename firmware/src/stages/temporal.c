@@ -30,7 +30,7 @@ static bool describe_temporal(const uint8_t *record, int planes, rcm_traits *tra
     traits->planes = (uint8_t)((1 << planes) - 1);
     traits->reach = LOOK_AHEAD;
     traits->margin = SPREAD + 1;
-    traits->efforts[0] = (uint8_t)((3 + 3 * planes) << !traits->wide);
+    traits->efforts[0] = (uint8_t)((3 + 2 * planes) << !traits->wide);
     traits->efforts[1] = (uint8_t)((1 + 2 * planes) << !traits->wide);
     traits->for_video = traits->opens_video = true;
     return traits->wide || record[TEMPORAL_BITS] == 8;

@@ -96,7 +96,7 @@ static void test_configs(const blob *gray, const blob *any) {
     EXPECT(query(any, WIDTH, RCM_GRAY, 7, 0), RCM_E_ARGUMENT);
     EXPECT(query(any, WIDTH, RCM_GRAY, 17, 0), RCM_E_ARGUMENT);
     EXPECT(query(any, WIDTH, RCM_YUYV, 10, 0), RCM_E_ARGUMENT);
-    EXPECT(query(any, WIDTH, RCM_GRAY, 8, 2 * RCM_FROM_OUTPUT), RCM_E_ARGUMENT);
+    EXPECT(query(any, WIDTH, RCM_GRAY, 8, 2 * RCM_NO_AVX512), RCM_E_ARGUMENT);
     EXPECT(query(any, WIDTH, RCM_GRAY, 8, RCM_REPAIR_DEFECTS), RCM_E_ARGUMENT);
     EXPECT(query(any, WIDTH, RCM_RGB, 8, RCM_LIMITED_RANGE), RCM_E_ARGUMENT);
     EXPECT(query(any, WIDTH + 1, RCM_BAYER_RGGB, 10, 0), RCM_E_ARGUMENT);
