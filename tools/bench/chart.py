@@ -7,6 +7,15 @@ from rcm.bench.race import Result
 from rcm.pictures.plots import figure_file
 
 
+def _lies_just_under_another(result: Result, results: Sequence[Result]) -> bool:
+    speed = result.megapixels_a_second["rgb"]
+    return any(
+        0 < other.psnr - result.psnr < 0.2
+        and 0.5 < other.megapixels_a_second.get("rgb", 0) / speed < 2
+        for other in results
+    )
+
+
 def draw(results: Sequence[Result], title: str, path: Path) -> None:
     with figure_file(path, (7.5, 4.8)) as figure:
         axes = figure.subplots()
@@ -22,7 +31,7 @@ def draw(results: Sequence[Result], title: str, path: Path) -> None:
             axes.annotate(
                 result.name,
                 (speed, result.psnr),
-                xytext=(6, 4),
+                xytext=(6, -10 if _lies_just_under_another(result, results) else 4),
                 textcoords="offset points",
                 color=colour,
             )
