@@ -13,7 +13,7 @@ import pytest
 from rcm.pictures import read_picture, write_picture
 from rcm.scoring import psnr
 from rcm.video.containers.timing import Timeline
-from support import need, need_module, photograph, rcm_command, rcm_command, run_rcm
+from support import need, need_module, photograph, rcm_command, run_rcm
 
 FRAMES = 8
 NOISY = "noise=alls=20:allf=t"
