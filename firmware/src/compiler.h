@@ -42,7 +42,7 @@
 /* The same on a 64-bit processor. Others lack the registers, and may be short of stack or flash. */
 #if defined(__LP64__) && !defined(__OPTIMIZE_SIZE__)
 #define RCM_INLINE_ROOMY RCM_INLINE
-#ifdef __clang__ /* it refuses a loop whose length it cannot see, and needs no telling for others */
+#ifdef __clang__ /* it refuses to unroll a loop whose length it cannot see */
 #define RCM_UNROLL_ROOMY
 #else
 #define RCM_UNROLL_ROOMY RCM_UNROLL_LONG
