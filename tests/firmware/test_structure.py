@@ -16,7 +16,7 @@ def module(path):
 
 
 def assert_no_circle(uses):
-    assert {"kinds", "pipe"} <= uses["plan"]
+    assert "pipe" in uses["walk"] and "kinds" in uses["plan"]
     TopologicalSorter({name: used - {name} for name, used in uses.items()}).prepare()
 
 
