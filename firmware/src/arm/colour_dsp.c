@@ -7,26 +7,10 @@
 #define EACH_BYTE(value) ((value) * 0x01010101u)
 #define EACH_HALF(value) ((value) * 0x00010001u)
 
-/* One instruction, with an optional last operand. gcc and clang disagree on the intrinsics' types.
- */
-#define PACKED(name, instruction, last)                                                            \
-    RCM_INLINE uint32_t name(uint32_t a, uint32_t b) {                                             \
-        uint32_t result;                                                                           \
-        __asm__(instruction " %0, %1, %2" last : "=r"(result) : "r"(a), "r"(b));                   \
-        return result;                                                                             \
-    }
-
 PACKED(half_sums, "uhadd8", "")
 PACKED(half_differences, "uhsub8", "")
 PACKED(saturating_sums, "qadd8", "")
 PACKED(halves_less, "qsub16", "")
-PACKED(plus_even_bytes, "uxtab16", "")
-PACKED(plus_odd_bytes, "uxtab16", ", ror #8")
-
-RCM_INLINE uint32_t odd_halves(uint32_t word) {
-    __asm__("uxtb16 %0, %1, ror #8" : "=r"(word) : "r"(word));
-    return word;
-}
 
 /* Thirds of halves of up to 765, rounded, in the odd bytes: 85 * 257 / 65536 is near enough. */
 RCM_INLINE uint32_t raised_thirds(uint32_t halves) {

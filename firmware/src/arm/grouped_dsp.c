@@ -1,8 +1,8 @@
 /* The DSP extension's packed bytes: a group is two registers. Helium cores have it too. */
 #include "arm.h"
+#include "packed.h"
 
 #if RCM_GROUPED_DSP
-#include <arm_acle.h>
 
 typedef struct {
     uint32_t words[2];
@@ -88,25 +88,18 @@ static void diffuse_across_dsp(uint8_t *row, int distance, uint8_t *flux,
     } while (row < end);
 }
 
-/* Bytes 0 and 2 as halfwords, and bytes 1 and 3. */
-RCM_INLINE uint32_t even_bytes(uint32_t word) {
+/* Bytes 0 and 2 as halves. */
+RCM_INLINE uint32_t even_halves(uint32_t word) {
     uint32_t halves; /* gcc and clang give the intrinsic different types */
     __asm__("uxtb16 %0, %1" : "=r"(halves) : "r"(word));
     return halves;
 }
 
-RCM_INLINE uint32_t odd_bytes(uint32_t word) {
-    uint32_t pair;
-    __asm__("uxtb16 %0, %1, ror #8" : "=r"(pair) : "r"(word));
-    return pair;
-}
-
 RCM_INLINE uint32_t mix_bytes(uint32_t own, uint32_t old, uint32_t share, uint32_t half) {
     const uint32_t kept = 256 - share;
-    const uint32_t even = even_bytes(own) * kept + half + even_bytes(old) * share;
-    uint32_t odd = (odd_bytes(own) * kept + half + odd_bytes(old) * share) & 0xFF00FF00;
-    __asm__("uxtab16 %0, %0, %1, ror #8" : "+r"(odd) : "r"(even));
-    return odd;
+    const uint32_t even = even_halves(own) * kept + half + even_halves(old) * share;
+    const uint32_t odd = odd_halves(own) * kept + half + odd_halves(old) * share;
+    return plus_odd_bytes(odd & 0xFF00FF00, even);
 }
 
 static void echo_dsp(uint8_t *row, const uint8_t *old, const rcm_group_table *table, int count) {

@@ -25,19 +25,6 @@ RCM_INLINE uint32_t high_halves(uint32_t first, uint32_t second) {
     return both;
 }
 
-/* `word` has only odd bytes. Its even ones become those of `other`, or the odd ones of that. */
-RCM_INLINE uint32_t with_even(uint32_t word, uint32_t other) {
-    uint32_t both;
-    __asm__("uxtab16 %0, %1, %2" : "=r"(both) : "r"(word), "r"(other));
-    return both;
-}
-
-RCM_INLINE uint32_t with_odd(uint32_t word, uint32_t other) {
-    uint32_t both;
-    __asm__("uxtab16 %0, %1, %2, ror #8" : "=r"(both) : "r"(word), "r"(other));
-    return both;
-}
-
 RCM_INLINE void swap_bytes(uint32_t words[4]) {
     RCM_UNROLL for (int n = 0; n < 4; n++) {
         __asm__ volatile("rev16 %0, %0" : "+r"(words[n]));
@@ -45,7 +32,7 @@ RCM_INLINE void swap_bytes(uint32_t words[4]) {
 }
 
 RCM_INLINE uint32_t chroma_of(uint32_t first, uint32_t second) {
-    return with_odd(high_halves(first, second) & ODD_BYTES, low_halves(first, second));
+    return plus_odd_bytes(high_halves(first, second) & ODD_BYTES, low_halves(first, second));
 }
 
 static void split422_dsp(const uint8_t *line, uint8_t *const rows[3], int count, bool swapped) {
@@ -62,7 +49,7 @@ static void split422_dsp(const uint8_t *line, uint8_t *const rows[3], int count,
         RCM_UNROLL for (int n = 0; n < 2; n++) {
             with_cb[n] = low_halves(words[2 * n], words[2 * n + 1]);
             with_cr[n] = high_halves(words[2 * n], words[2 * n + 1]);
-            put_word(&luma, with_even(with_cr[n] << 8 & ODD_BYTES, with_cb[n]));
+            put_word(&luma, plus_even_bytes(with_cr[n] << 8 & ODD_BYTES, with_cb[n]));
         }
         put_word(&cb, chroma_of(with_cb[0], with_cb[1]));
         put_word(&cr, chroma_of(with_cr[0], with_cr[1]));
@@ -84,7 +71,8 @@ static void merge422_dsp(uint8_t *line, uint8_t *const rows[3], int count, bool 
         spread_chroma(next_word(&cr), red);
         RCM_UNROLL for (int n = 0; n < 2; n++) {
             const uint32_t four = next_word(&luma);
-            const uint32_t with_cb = with_even(blue[n], four), with_cr = with_odd(red[n], four);
+            const uint32_t with_cb = plus_even_bytes(blue[n], four),
+                           with_cr = plus_odd_bytes(red[n], four);
             words[2 * n] = low_halves(with_cb, with_cr);
             words[2 * n + 1] = high_halves(with_cb, with_cr);
         }
