@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rcm.model.fixed import OCTAVE, Array, exp2, log2
+from rcm.model.fixed import OCTAVE, Array, exp2
 from rcm.model.gain import BINS, shifted, to_bins
 from rcm.model.means.lookup import check_planes
 from rcm.model.stage import MAX_OFFSET, Pipe, Setup, Stage, members, require
@@ -113,7 +113,7 @@ class Echo(Stage):
 
     def prepare(self, setup: Setup) -> Settings:
         """A strength under 1 cuts the shares, and one over 1 forgives more mismatch."""
-        level = setup.level + max(log2(setup.temporal) - 8 * OCTAVE, 0)
+        level = setup.forgiven_level
         shares = setup.nearest_tables["shares"].astype(np.int32) * min(setup.temporal, 256) >> 8
         return Settings(_weight(int(setup.scales[0]), level), shares)
 

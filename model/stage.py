@@ -8,7 +8,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 
 from rcm.model.errors import RcmError
-from rcm.model.fixed import Array
+from rcm.model.fixed import OCTAVE, Array, log2
 
 Tables = Mapping[str, Array]
 
@@ -30,6 +30,11 @@ class Setup:
     clip_points: tuple[int, int]
     temporal: int = 256  # the strength of filtering across time, in 1/256
     from_output: bool = False  # the history is the previous output
+
+    @property
+    def forgiven_level(self) -> int:
+        """A temporal strength over 1 forgives more mismatch, as a higher level would."""
+        return self.level + max(log2(self.temporal) - 8 * OCTAVE, 0)
 
     @property
     def final_level(self) -> int:

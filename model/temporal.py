@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rcm.model import gain
-from rcm.model.fixed import OCTAVE, Array, exp2, log2, shift_even
+from rcm.model.fixed import OCTAVE, Array, exp2, shift_even
 from rcm.model.gain import BINS
 from rcm.model.stage import Pipe, Setup, Stage, require
 
@@ -63,7 +63,7 @@ class Temporal(Stage):
     def prepare(self, setup: Setup) -> Settings:
         """A strength under 1 limits the age, and one over 1 forgives more mismatch."""
         *weights, dark, middle, light, noise = setup.scales.tolist()
-        level = setup.level + max(log2(setup.temporal) - 8 * OCTAVE, 0)
+        level = setup.forgiven_level
         oldest = min(setup.temporal >> 4, AGES - 1)
         tables, logarithms = setup.nearest_tables, gain.by_brightness(dark, middle, light)
         ages = np.minimum(tables["ages"], oldest)
