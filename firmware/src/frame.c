@@ -26,9 +26,10 @@ static int lines_in(const rcm_context *context, const rcm_frame *in, const rcm_b
 
 RCM_INLINE void filter_lines(rcm_context *context, const rcm_frame *in, const rcm_frame *out,
                              const rcm_band *band) {
+    const int height = lines_in(context, in, band);
     uint8_t *line[3];
     while (band->origin + context->pulled < band->bottom) {
-        if (context->pushed < lines_in(context, in, band)) {
+        if (context->pushed < height) {
             const int y = band->origin + context->pushed;
             rcm_frame_line(context, in, y, line);
             rcm_push_planar(context, line[0], line[1], line[2]);
